@@ -1,0 +1,43 @@
+"""The `optlayout` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from optlayout import __version__
+from optlayout.cli import cases, evaluate, init, optimize, reproduce, solvers
+from optlayout.cli.terminal import reporting_faults
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for command in (
+    reproduce.reproduce,
+    optimize.optimize,
+    evaluate.evaluate,
+    init.init,
+    cases.cases,
+    solvers.solvers,
+):
+    app.command()(reporting_faults()(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"optlayout {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Plan turbine positions and the electrical network together, for the lowest life-cycle cost."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy code page must not lose a finished result
+    app(prog_name="optlayout")

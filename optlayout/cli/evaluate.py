@@ -1,0 +1,53 @@
+"""optlayout evaluate"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optlayout.cli import terminal
+from optlayout.errors import InputError
+
+
+def evaluate(
+    case: terminal.CaseArgument,
+    bits: Annotated[str | None, typer.Option(metavar="0110…", help="The design as a bit string.")] = None,
+    design: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An earlier result, or a design file.")
+    ] = None,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Score one design, term by term. By default: the case's own positions, with the cheapest network."""
+    from optlayout.formats.case_file import load_case
+    from optlayout.formats.design_file import load_design
+    from optlayout.model import evaluation
+    from optlayout.problems.factory import default_design, make_problem
+
+    if bits is not None and design is not None:
+        raise InputError("give either --bits or --design, not both")
+    terminal.announce_compiling()
+    loaded = load_case(case)
+    if design is not None:
+        given = load_design(design)
+        with _faults_of(f"{design}: "):
+            result = evaluation.evaluate(loaded, given)
+    elif bits is not None:
+        problem = make_problem(loaded)
+        with _faults_of(f"{loaded.source}: --"):
+            result = evaluation.evaluate(loaded, problem.decode(bits))
+    else:
+        result = evaluation.evaluate(loaded, default_design(loaded))
+    terminal.show_result(result, as_json)
+    if bits is None and design is None:
+        terminal.exit_if_infeasible(result)
+
+
+@contextmanager
+def _faults_of(prefix: str) -> Iterator[None]:
+    """The model knows no file names."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None

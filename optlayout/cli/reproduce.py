@@ -1,0 +1,27 @@
+"""optlayout reproduce"""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from optlayout.cli import terminal
+from optlayout.errors import InputError, suggest
+
+# Each is a module in cli/studies.
+STUDIES = ("solvers",)
+
+
+def reproduce(
+    study: Annotated[str, typer.Argument(metavar="STUDY", help=f"One of: {', '.join(STUDIES)}.")] = "solvers",
+    runs: Annotated[int, typer.Option(metavar="N", help="Seeds for each solver.")] = 5,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs at once; by default, one a core.")
+    ] = None,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Print a paper's table beside ours, with a verdict on each claim."""
+    if study.lower() not in STUDIES:
+        raise InputError(f"there is no study '{study}'; {suggest(study, STUDIES)}")
+    terminal.announce_compiling()
+    import_module(f"optlayout.cli.studies.{study.lower().replace('-', '_')}").show(runs, jobs, as_json)

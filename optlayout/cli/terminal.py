@@ -1,0 +1,105 @@
+"""What the commands share: options, output streams, progress and exit statuses."""
+
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich.console import Console, RenderableType
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from optlayout.errors import InputError
+
+if TYPE_CHECKING:
+    from optlayout.model.result import Result
+
+BAD_INPUT = 2
+NOT_FEASIBLE = 3
+INTERRUPTED = 130
+
+CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or a bundled case's name.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def tell(message: str, style: str = "") -> None:
+    """A line on standard error, unwrapped and never read as markup."""
+    Console(stderr=True).print(
+        message, style=style, markup=False, highlight=False, emoji=False, soft_wrap=True
+    )
+
+
+def show(content: RenderableType) -> None:
+    Console(markup=False, highlight=False, emoji=False).print(content)
+
+
+def show_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, indent=1, allow_nan=False))
+
+
+def show_result(result: "Result", as_json: bool) -> None:
+    from optlayout.formats.result_file import result_to_dict
+    from optlayout.report.tables import result_tables
+
+    if as_json:
+        show_json(result_to_dict(result))
+    else:
+        show(result_tables(result))
+    for warning in result.warnings:
+        tell(f"Warning: {warning}", "yellow")
+
+
+def exit_if_infeasible(result: "Result") -> None:
+    from optlayout.report.tables import violation_summary
+
+    if not result.feasible:
+        tell(
+            f"No feasible design was found. The nearest breaks these limits: {'; '.join(violation_summary(result))}",
+            "red",
+        )
+        raise typer.Exit(NOT_FEASIBLE)
+
+
+@contextmanager
+def reporting_faults() -> Iterator[None]:
+    """Turn warnings, bad input and Ctrl-C into one line each, and the last two into their exit statuses."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}", "yellow")
+        try:
+            yield
+        except InputError as error:
+            tell(f"Error: {error}", "red")
+            raise typer.Exit(BAD_INPUT) from None
+        except BaseException as error:
+            if not _is_ctrl_c(error):
+                raise
+            tell("Interrupted.", "yellow")
+            raise typer.Exit(INTERRUPTED) from None
+
+
+def _is_ctrl_c(error: BaseException | None) -> bool:
+    """Inside an import or a compiled call, Ctrl-C comes wrapped in another error."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _is_ctrl_c(error.__cause__))
+
+
+def announce_compiling() -> None:
+    from optlayout.kernels.jit import on_first_compile
+
+    on_first_compile(lambda: tell("Compiling the kernels; later runs reuse them.", "dim"))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float, str], None]]:
+    """Yields a function that takes the share done and a remark. The bar shows only on a terminal."""
+    console = Console(stderr=True)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.fields[remark]}", markup=False),
+    )
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task(label, total=1.0, remark="")
+        yield lambda share, remark: progress.update(task, completed=share, remark=remark)

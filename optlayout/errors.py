@@ -1,0 +1,26 @@
+"""Faults in what the user gave us."""
+
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the cure."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but perhaps not as its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The cure for a name that is not among `known`."""
+    names = list(known)
+    nearest = get_close_matches(word.lower(), names, n=1) or [n for n in names if n.startswith(word.lower())]
+    if nearest:
+        return f"did you mean '{nearest[0]}'?"
+    return f"use one of: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}"

@@ -1,0 +1,36 @@
+"""Write a file whole or not at all."""
+
+import os
+import tempfile
+import uuid
+from pathlib import Path
+
+from optlayout.errors import InputError
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Raises InputError, and leaves any earlier file as it was, if the write fails."""
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written: {error.strerror}; free the place or choose another"
+        ) from None
+
+
+def prepare_folder(folder: Path) -> None:
+    """Make sure that a folder takes files, before the work that will fill it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}; choose another") from None

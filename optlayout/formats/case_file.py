@@ -1,0 +1,96 @@
+"""Read a case file."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from optlayout.errors import InputError, suggest
+from optlayout.formats.bundled import bundled_cases
+from optlayout.formats.document import Document, read_document
+from optlayout.formats.layout_block import LayoutBlock
+from optlayout.formats.network_block import NetworkBlock
+from optlayout.formats.resource_block import ResourceBlock
+from optlayout.formats.schema import FORMAT, Block, KeyFault, Name, Numeric, Text, Word, validated
+from optlayout.formats.turbine_block import TurbineBlock
+from optlayout.model.case import Case
+from optlayout.model.energy import Jensen
+from optlayout.model.prices import Economics
+
+
+class WakeBlock(Block):
+    model: Annotated[Literal["jensen"], Word] = "jensen"
+    decay: Annotated[float, Field(ge=0, le=1), Numeric] = Jensen.decay
+
+
+class EconomicsBlock(Block):
+    tariff_per_kwh: Annotated[float, Field(ge=0, le=1e5), Numeric] = Economics.tariff_per_kwh
+    discount_rate: Annotated[float, Field(ge=0, lt=1), Numeric] = Economics.discount_rate
+    years: Annotated[int, Field(ge=1, le=200), Numeric] = Economics.years
+    currency: Name = Economics.currency
+
+
+class CaseFile(Block):
+    format: int = FORMAT
+    name: Name | None = None
+    description: Text = ""
+    medium: Annotated[Literal["water", "air"], Word] | None = None
+    turbine: TurbineBlock
+    resource: ResourceBlock
+    wake: WakeBlock | None = None
+    layout: LayoutBlock
+    network: NetworkBlock | None = None
+    economics: EconomicsBlock | None = None
+    objective: Annotated[Literal["lcc", "aep"], Word] = "lcc"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.objective == "lcc" and self.network is None:
+            raise KeyFault("network", "missing; add it, or set `objective: aep`")
+        return self
+
+
+def load_case(source: str | os.PathLike[str]) -> Case:
+    """A case file, or a bundled case by its name. Raises InputError, naming the file, the key and the cure."""
+    return build_case(case_document(source))
+
+
+def case_document(source: str | os.PathLike[str]) -> Document:
+    path, bundled = Path(source), bundled_cases()
+    if not os.path.isfile(path):  # noqa: PTH113 - unlike Path.is_file, it takes a name of any length
+        if str(source).lower() in bundled:
+            return replace(read_document(bundled[str(source).lower()]), name=str(source).lower())
+        if path.name == str(source) and not path.suffix:
+            raise InputError(
+                f"{source}: neither a case file nor a bundled case; {suggest(path.name, bundled)}"
+            )
+    return read_document(path)
+
+
+def build_case(document: Document) -> Case:
+    file = validated(CaseFile, document)
+    turbine = file.turbine.build(document)
+    layout = file.layout.build(document, turbine.diameter_m)
+    economics = Economics(**file.economics.model_dump()) if file.economics else Economics()
+    case = Case(
+        name=file.name or Path(document.name).stem,
+        turbine=turbine,
+        resource=file.resource.build(document),
+        layout=layout,
+        wake=Jensen(file.wake.decay) if file.wake else Jensen(),
+        network=file.network.build(document, layout) if file.network else None,
+        economics=replace(economics, currency="USD") if economics.currency.upper() == "USD" else economics,
+        objective=file.objective,
+        medium=file.medium,
+        description=file.description,
+        source=document.name,
+    )
+    if case.energy_model.power_distribution.is_idle:
+        low_ms, high_ms = turbine.curve.knots_ms[[0, -1]]
+        raise document.error(
+            ["resource", "speed"],
+            f"never lies where the turbine runs ({low_ms:g} to {high_ms:g} m/s); check that both are in m/s",
+        )
+    return case

@@ -1,0 +1,145 @@
+"""Read a design: an earlier result, or a file with only `format`, `turbines` and `network`."""
+
+import math
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from optlayout.formats.document import Document, read_document
+from optlayout.formats.layout_block import MAX_TURBINES, require_own_places
+from optlayout.formats.network_block import SubstationBlock, Topology
+from optlayout.formats.result_file import RESULT_NAME
+from optlayout.formats.schema import (
+    FORMAT,
+    Block,
+    Coordinate,
+    Name,
+    NonNegative,
+    Positive,
+    Voltage,
+    Word,
+    validated,
+)
+from optlayout.model.design import Cable, Design, Device, Network, Node, Point, Transformer, path_length_m
+
+_END_TOLERANCE_M = 1.0
+
+
+class _TurbineEntry(SubstationBlock):
+    energy_mwh: Any = None
+
+
+class _TransformerEntry(Block):
+    mva: Positive
+    substation: Name | None = None
+
+
+class _CableEntry(Block):
+    start: Name = Field(alias="from")
+    end: Name = Field(alias="to")
+    type: Name | None = None
+    length_m: NonNegative | None = None
+    device: Annotated[Device, Word] | None = None
+    far_device: Annotated[Device, Word] | None = None
+    normally_open: bool = False
+    path_m: Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=2)] | None = None
+    loading: Any = None
+
+
+class _NetworkEntry(Block):
+    topology: Topology | None = None
+    voltage_kv: Voltage | None = None
+    substations: list[SubstationBlock] = Field(default=[])
+    junctions: list[SubstationBlock] = Field(default=[])
+    transformers: list[_TransformerEntry] = Field(default=[])
+    cables: list[_CableEntry] = Field(max_length=5 * MAX_TURBINES)
+
+
+class DesignFile(Block):
+    """The keys typed Any are a result's findings, which are computed again."""
+
+    format: int = FORMAT
+    turbines: list[_TurbineEntry] = Field(min_length=1, max_length=MAX_TURBINES)
+    network: _NetworkEntry | None = None
+    case: Any = None
+    feasible: Any = None
+    violations: Any = None
+    warnings: Any = None
+    notes: Any = None
+    objective: Any = None
+    lcc: Any = None
+    currency: Any = None
+    costs: Any = None
+    energy: Any = None
+    run: Any = None
+
+
+def load_design(source: str | os.PathLike[str]) -> Design:
+    """A design file in JSON or YAML, or the folder of an `optimize --out` run."""
+    path = Path(source)
+    return build_design(read_document(path / RESULT_NAME if os.path.isdir(path) else path))  # noqa: PTH112
+
+
+def build_design(document: Document) -> Design:
+    file = validated(DesignFile, document)
+    turbines = _nodes("T", file.turbines)
+    require_own_places(turbines, document, ["turbines"])
+    if file.network is None:
+        return Design(turbines)
+    entry = file.network
+    network = Network(
+        cables=(),
+        topology=None if entry.topology == "auto" else entry.topology,
+        voltage_kv=entry.voltage_kv,
+        substations=_nodes("S", entry.substations),
+        junctions=_nodes("J", entry.junctions),
+        transformers=tuple(Transformer(unit.mva, unit.substation) for unit in entry.transformers),
+    )
+    place_m = {
+        node.id: (node.x_m, node.y_m) for node in (*turbines, *network.substations, *network.junctions)
+    }
+    cables = tuple(_cable(cable, place_m, document, index) for index, cable in enumerate(entry.cables))
+    _warn_of_other_lengths(entry.cables, cables, place_m, document)
+    return Design(turbines, replace(network, cables=cables))
+
+
+def _nodes(prefix: str, entries: list[Any]) -> tuple[Node, ...]:
+    return tuple(Node(e.id or f"{prefix}{number}", e.x_m, e.y_m) for number, e in enumerate(entries, 1))
+
+
+def _cable(entry: _CableEntry, place_m: dict[str, Point], document: Document, index: int) -> Cable:
+    path_m = entry.path_m or []
+    for name, point in zip((entry.start, entry.end), path_m[:1] + path_m[-1:], strict=False):
+        if name in place_m and (gap_m := math.dist(point, place_m[name])) > _END_TOLERANCE_M:
+            raise document.error(
+                ["network", "cables", index, "path_m"],
+                f"ends {gap_m:.0f} m from {name}; list it from `from` to `to` with both ends, "
+                "or remove it for a straight cable",
+            )
+    return Cable(
+        entry.start,
+        entry.end,
+        entry.type,
+        entry.device,
+        entry.far_device,
+        entry.normally_open,
+        tuple(path_m[1:-1]),
+    )
+
+
+def _warn_of_other_lengths(
+    entries: list[_CableEntry], cables: tuple[Cable, ...], place_m: dict[str, Point], document: Document
+) -> None:
+    for index, (entry, cable) in enumerate(zip(entries, cables, strict=True)):
+        if entry.length_m is None or cable.start not in place_m or cable.end not in place_m:
+            continue
+        drawn_m = path_length_m((place_m[cable.start], *cable.bends_m, place_m[cable.end]))
+        if abs(drawn_m - entry.length_m) > _END_TOLERANCE_M:
+            message = (
+                f"is {entry.length_m:g}, but the path measures {drawn_m:.0f} m; lengths come from the paths"
+            )
+            document.warn(["network", "cables", index, "length_m"], message)
+            return

@@ -1,0 +1,143 @@
+"""A case file's `resource`."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from optlayout.arrays import Floats, Ints
+from optlayout.formats.document import Document, KeyPath
+from optlayout.formats.schema import (
+    Angle,
+    Block,
+    KeyFault,
+    NonNegative,
+    Numeric,
+    OneOrMany,
+    Speed,
+    Word,
+    listed,
+    require_distinct,
+    require_equal_lengths,
+)
+from optlayout.model.resource import Distribution, Normal, Resource, SpeedBins, Weibull
+
+_ROUNDING = 0.0201  # how far from 1 a sum of rounded probabilities may be
+_Scale = Annotated[float, Field(ge=1e-3, le=200), Numeric]
+
+
+def _as_rows(value: Any) -> Any:
+    rows = listed(value)
+    return rows if any(isinstance(row, list | tuple) for row in rows) else [rows]
+
+
+class NormalBlock(Block):
+    mean_ms: Annotated[list[Speed], OneOrMany]
+    std_ms: Annotated[list[_Scale], OneOrMany]
+
+
+class WeibullBlock(Block):
+    a_ms: Annotated[list[_Scale], OneOrMany]
+    k: Annotated[list[Annotated[float, Field(ge=0.5, le=100), Numeric]], OneOrMany]
+
+
+class SpeedBlock(Block):
+    normal: NormalBlock | None = None
+    weibull: WeibullBlock | None = None
+    bins_ms: Annotated[list[Speed], Field(min_length=1, max_length=2000), OneOrMany] | None = None
+    probabilities: Annotated[list[list[NonNegative]], BeforeValidator(_as_rows)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(part is not None for part in (self.normal, self.weibull, self.bins_ms)) != 1:
+            raise ValueError("give exactly one of `normal`, `weibull` and `bins_ms`")
+        if (self.bins_ms is None) != (self.probabilities is None):
+            raise KeyFault("probabilities", "goes with `bins_ms`; give both or neither")
+        for index, row in enumerate(self.probabilities or ()):
+            if self.bins_ms and len(row) != len(self.bins_ms):
+                raise KeyFault(
+                    ("probabilities", index),
+                    f"has {len(row)} entries; give one for each of {len(self.bins_ms)} bins",
+                )
+        return self
+
+
+class ResourceBlock(Block):
+    convention: Annotated[Literal["toward", "from"], Word]
+    directions_deg: Annotated[list[Angle], Field(min_length=1, max_length=3600), OneOrMany]
+    probabilities: Annotated[list[NonNegative], OneOrMany]
+    sectors: bool = False
+    speed: SpeedBlock
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_equal_lengths(self, "directions_deg", "probabilities")
+        if self.sectors:
+            require_distinct("directions_deg", [direction % 360 for direction in self.directions_deg])
+        return self
+
+    def build(self, document: Document) -> Resource:
+        path = ["resource", "probabilities"]
+        probabilities = _as_probabilities(np.array([self.probabilities]), document, path)[0]
+        if not probabilities.any():
+            raise document.error(path, "are all zero; give values that sum to 1")
+        climate_of, climates = self._climates(document, probabilities)
+        toward_deg = (np.array(self.directions_deg) + (180 if self.convention == "from" else 0)) % 360
+        resource = Resource(toward_deg, probabilities, climate_of, climates)
+        return resource.spread_over_sectors() if self.sectors else resource
+
+    def _climates(
+        self, document: Document, shares: Floats
+    ) -> tuple[Ints, SpeedBins | tuple[Distribution, ...]]:
+        count, speed = len(self.directions_deg), self.speed
+
+        def for_each_direction(values: list[Any], *keys: str) -> list[Any]:
+            if len(values) not in (1, count):
+                raise document.error(
+                    ["resource", "speed", *keys],
+                    f"has {len(values)} entries; give one, or one for each of the {count} directions",
+                )
+            return values * (count // len(values))
+
+        if speed.probabilities is not None:
+            path = ["resource", "speed", "probabilities"]
+            rows = np.array(for_each_direction(speed.probabilities, "probabilities"))
+            totals = rows.sum(axis=1)
+            if np.any(empty := (totals == 0) & (shares > 0)):
+                raise document.error([*path, int(empty.argmax())], "is all zero; give values that sum to 1")
+            if (
+                totals.min() < 1 - _ROUNDING
+                and count > 1
+                and np.allclose(totals, shares, rtol=0.02, atol=1e-3)
+            ):
+                document.warn(
+                    path, "the rows sum to their directions' probabilities; each is scaled to sum to 1"
+                )
+                rows = rows / np.where(totals > 0, totals, 1.0)[:, None]
+            return np.arange(count), SpeedBins(
+                np.array(speed.bins_ms), _as_probabilities(rows, document, path)
+            )
+
+        name, kind = ("normal", Normal) if speed.normal else ("weibull", Weibull)
+        columns = [for_each_direction(values, name, key) for key, values in getattr(speed, name)]
+        each: list[Distribution] = [kind(*parameters) for parameters in zip(*columns, strict=True)]
+        index_of = {climate: index for index, climate in enumerate(dict.fromkeys(each))}
+        return np.array([index_of[climate] for climate in each]), tuple(index_of)
+
+
+def _as_probabilities(rows: Floats, document: Document, path: KeyPath) -> Floats:
+    """Rows that miss 1 by rounding stay as given. Percentages and counts are scaled, with a warning."""
+    totals = rows.sum(axis=1)
+    as_given = (np.abs(totals - 1) <= _ROUNDING) | (totals == 0)
+    # In a table of percentages, a rare direction's row may well sum to less than 1.
+    if totals.max() >= 2:
+        first = float(totals[~as_given][0])
+        document.warn(path, f"sum to {first:g}, not 1; read as percentages or counts, and scaled")
+        return rows / np.where(totals > 0, totals, 1.0)[:, None]
+    if not as_given.all():
+        index = int(as_given.argmin())
+        cure = (
+            "make them sum to 1" if len(path) == 2 else "make each row sum to 1, with a bin at 0 m/s for calm"
+        )
+        raise document.error([*path, index] if len(rows) > 1 else path, f"sum to {totals[index]:.4g}; {cure}")
+    return rows

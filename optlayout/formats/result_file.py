@@ -1,0 +1,74 @@
+"""Write a result."""
+
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from optlayout.formats.atomic import write_atomically
+from optlayout.formats.schema import FORMAT
+from optlayout.model.design import path_length_m
+from optlayout.model.result import Result
+
+RESULT_NAME = "result.json"
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    energy = result.energy
+    data = {
+        "format": FORMAT,
+        "case": result.case,
+        "feasible": result.feasible,
+        "violations": list(result.violations),
+        "warnings": list(result.warnings),
+        "notes": list(result.notes),
+        "objective": result.objective,
+        "lcc": result.lcc,
+        "currency": result.currency,
+        "costs": result.costs,
+        "energy": {**asdict(energy), "net_mwh": energy.net_mwh, "efficiency": energy.efficiency},
+        "turbines": [
+            {**asdict(turbine), "energy_mwh": energy_mwh}
+            for turbine, energy_mwh in zip(result.design.turbines, result.turbine_energy_mwh, strict=True)
+        ],
+        "network": _network_to_dict(result),
+    }
+    if result.run:
+        data["run"] = {key: value for key, value in vars(result.run).items() if key != "trace"}
+    return data
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the result as JSON, whole or not at all. `load_design` reads its design back."""
+    write_atomically(Path(path), json.dumps(result_to_dict(result), indent=1, allow_nan=False) + "\n")
+
+
+def _network_to_dict(result: Result) -> dict[str, Any] | None:
+    network = result.design.network
+    if network is None:
+        return None
+    several = len(network.substations) > 1
+    return {
+        "topology": network.topology,
+        "voltage_kv": network.voltage_kv,
+        "substations": [asdict(node) for node in network.substations],
+        "junctions": [asdict(node) for node in network.junctions],
+        "transformers": [asdict(unit) if several else {"mva": unit.mva} for unit in network.transformers],
+        "cables": [
+            {
+                "from": cable.start,
+                "to": cable.end,
+                "type": cable.type,
+                "length_m": path_length_m(path_m),
+                "device": cable.device,
+                "far_device": cable.far_device,
+                "normally_open": cable.normally_open,
+                "loading": loading,
+                "path_m": [list(point) for point in path_m],
+            }
+            for cable, path_m, loading in zip(
+                network.cables, result.design.paths_m(), result.cable_loading, strict=True
+            )
+        ],
+    }

@@ -1,0 +1,160 @@
+"""Jensen wakes with rotor overlap, combined by root-sum-square (Katić, Højstrup and Jensen 1986).
+
+A heading is the unit vector (east, north) that the flow runs toward. Indices are unsigned, which spares
+numba its check for negative ones.
+"""
+
+import math
+
+import numpy as np
+
+from optlayout.arrays import Floats, Indices
+from optlayout.kernels.jit import inlined, kernel
+
+# Rounding must not put one of two turbines abreast into the other's wake.
+_ABREAST_M = 1e-6
+
+
+@inlined
+def _in_wake(down_m: float, across_m: float, diameter_m: float, decay: float) -> bool:
+    return (down_m > _ABREAST_M) & (abs(across_m) < diameter_m + decay * down_m)
+
+
+@inlined
+def _wake_factor(down_m: float, across_m: float, diameter_m: float, decay: float) -> float:
+    """(D / (D + 2kX))² · overlap / rotor area, for a rotor that the wake touches."""
+    wake = 1.0 + 2.0 * decay * down_m / diameter_m  # lengths in rotor radii
+    gap = 2.0 * abs(across_m) / diameter_m
+    if gap <= wake - 1.0:
+        return 1.0 / (wake * wake)
+    cos_rotor = min(1.0, max(-1.0, (gap * gap + 1.0 - wake * wake) / (2.0 * gap)))
+    cos_wake = min(1.0, (gap - cos_rotor) / wake)
+    lens = math.acos(cos_rotor) + wake * wake * math.acos(cos_wake) - gap * math.sqrt(1.0 - cos_rotor**2)
+    return lens / (math.pi * wake * wake)
+
+
+@inlined
+def _sort_downstream(
+    x_m: Floats, y_m: Floats, east: float, north: float, order: Indices, down_m: Floats, across_m: Floats
+) -> None:
+    """Insertion sort, since the previous heading leaves `order` almost right. Ties go by index."""
+    for k in range(len(order)):
+        turbine = order[k]
+        down = x_m[turbine] * east + y_m[turbine] * north
+        slot = k
+        while slot > 0 and (
+            down_m[slot - 1] > down or (down_m[slot - 1] == down and order[slot - 1] > turbine)
+        ):
+            down_m[slot] = down_m[slot - 1]
+            order[slot] = order[slot - 1]
+            slot -= 1
+        down_m[slot] = down
+        order[slot] = turbine
+    for k in range(len(order)):
+        across_m[k] = x_m[order[k]] * north - y_m[order[k]] * east
+
+
+@inlined
+def _list_upstream(
+    k: int, down_m: Floats, across_m: Floats, diameter_m: float, decay: float, upstream: Indices
+) -> int:
+    """List, without branching, the turbines whose wakes touch the k-th. Returns how many."""
+    count = np.uint64(0)
+    down, across = down_m[k], across_m[k]
+    for i in range(k):
+        upstream[count] = i
+        count += np.uint64(_in_wake(down - down_m[i], across - across_m[i], diameter_m, decay))
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@kernel
+def squared_factors(
+    dx_m: Floats, dy_m: Floats, headings: Floats, diameter_m: float, decay: float, out: Floats
+) -> None:
+    """out[offset, heading]: the squared wake factor at an offset from one turbine."""
+    for i in range(len(dx_m)):
+        for d in range(len(headings)):
+            down = dx_m[i] * headings[d, 0] + dy_m[i] * headings[d, 1]
+            across = dx_m[i] * headings[d, 1] - dy_m[i] * headings[d, 0]
+            waked = _in_wake(down, across, diameter_m, decay)
+            out[i, d] = _wake_factor(down, across, diameter_m, decay) ** 2 if waked else 0.0
+
+
+@kernel
+def summed_squared_factors(
+    x_m: Floats, y_m: Floats, headings: Floats, diameter_m: float, decay: float, out: Floats
+) -> None:
+    """out[heading, turbine]: the squared wake factors of all turbines upstream, summed."""
+    n = len(x_m)
+    order, upstream = np.empty(n, np.uint32), np.empty(n, np.uint32)
+    down_m, across_m = np.empty(n), np.empty(n)
+    for k in range(n):
+        order[k] = k
+    for d in range(len(headings)):
+        _sort_downstream(x_m, y_m, headings[d, 0], headings[d, 1], order, down_m, across_m)
+        for k in range(n):
+            total = 0.0
+            for m in range(_list_upstream(k, down_m, across_m, diameter_m, decay, upstream)):
+                i = upstream[m]
+                total += (
+                    _wake_factor(down_m[k] - down_m[i], across_m[k] - across_m[i], diameter_m, decay) ** 2
+                )
+            out[d, order[k]] = total
+
+
+@kernel
+def waked_power(
+    x_m: Floats,
+    y_m: Floats,
+    headings: Floats,
+    diameter_m: float,
+    decay: float,
+    speeds_ms: Floats,
+    weights: Floats,
+    pieces: Floats,
+    piece_of_bucket: Indices,
+    buckets_per_ms: float,
+    out: Floats,
+) -> None:
+    """out[heading, turbine]: power and squared power, summed over speeds with weights[heading, speed].
+
+    A row of `pieces` is (end speed, p0, p1, p3, c0, c1): power p0 + p1·u + p3·u³ and thrust c0 + c1·u.
+    """
+    n, n_speeds = len(x_m), len(speeds_ms)
+    order, upstream = np.empty(n, np.uint32), np.empty(n, np.uint32)
+    down_m, across_m = np.empty(n), np.empty(n)
+    strength = np.empty((n, n_speeds))  # (1 − √(1 − Ct))² of each turbine, in downstream order
+    waked = np.empty(n_speeds)
+    bucket = np.empty(n_speeds, np.uint32)
+    last_bucket = len(piece_of_bucket) - 1.0
+    for k in range(n):
+        order[k] = k
+    for d in range(len(headings)):
+        _sort_downstream(x_m, y_m, headings[d, 0], headings[d, 1], order, down_m, across_m)
+        for k in range(n):
+            for s in range(n_speeds):
+                waked[s] = 0.0
+            for m in range(_list_upstream(k, down_m, across_m, diameter_m, decay, upstream)):
+                i = upstream[m]
+                factor = (
+                    _wake_factor(down_m[k] - down_m[i], across_m[k] - across_m[i], diameter_m, decay) ** 2
+                )
+                for s in range(n_speeds):
+                    waked[s] += factor * strength[i, s]
+            for s in range(n_speeds):
+                waked[s] = speeds_ms[s] * max(0.0, 1.0 - math.sqrt(waked[s]))
+                bucket[s] = np.int32(min(waked[s] * buckets_per_ms, last_bucket))
+            mean = square = 0.0
+            for s in range(n_speeds):
+                u = waked[s]
+                piece = np.uint64(piece_of_bucket[bucket[s]])
+                while u >= pieces[piece, 0]:
+                    piece += np.uint64(1)
+                power = pieces[piece, 1] + u * (pieces[piece, 2] + u * u * pieces[piece, 3])
+                waked[s] = pieces[piece, 4] + u * pieces[piece, 5]
+                mean += weights[d, s] * power
+                square += weights[d, s] * power * power
+            for s in range(n_speeds):
+                strength[k, s] = (1.0 - math.sqrt(max(0.0, 1.0 - waked[s]))) ** 2
+            out[d, order[k], 0] = mean
+            out[d, order[k], 1] = square

@@ -1,0 +1,1 @@
+"""Physics and costs. No files and no printing."""

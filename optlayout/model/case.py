@@ -1,0 +1,36 @@
+"""The question: a site, a turbine, the choices on offer and what to minimize."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from optlayout.model.electrical import Electrical
+from optlayout.model.energy import EnergyModel, Jensen
+from optlayout.model.layouts import FixedLayout, RowLayout
+from optlayout.model.prices import Economics
+from optlayout.model.resource import Resource
+from optlayout.model.turbine import Turbine
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Complete in itself: it refers to no file, so it can be sent to another machine.
+
+    `source` is the file or bundled name that it came from, for messages.
+    """
+
+    name: str
+    turbine: Turbine
+    resource: Resource
+    layout: FixedLayout | RowLayout
+    wake: Jensen = field(default_factory=Jensen)
+    network: Electrical | None = None
+    economics: Economics = field(default_factory=Economics)
+    objective: Literal["lcc", "aep"] = "lcc"
+    medium: Literal["water", "air"] | None = None
+    description: str = ""
+    source: str = "case"
+
+    @cached_property
+    def energy_model(self) -> EnergyModel:
+        return EnergyModel(self.turbine, self.resource, self.wake)

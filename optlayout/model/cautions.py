@@ -1,0 +1,100 @@
+"""What a reader should know before trusting a result."""
+
+import numpy as np
+
+from optlayout.model import prices
+from optlayout.model.case import Case
+from optlayout.model.design import Design
+from optlayout.model.layouts import close_pairs
+
+
+def layout_warnings(case: Case, design: Design) -> list[str]:
+    warnings = []
+    if len(design.turbines) != case.layout.count:
+        warnings.append(f"The design has {len(design.turbines)} turbines and the case {case.layout.count}.")
+    if case.layout.min_spacing_m < case.turbine.diameter_m:
+        pair = next(close_pairs(design.positions_m(), case.turbine.diameter_m), None)
+        if pair:
+            first, second = (design.turbines[index].id for index in pair[:2])
+            warnings.append(f"Some rotors can touch: {first} and {second} are {pair[2]:.4g} m apart.")
+    return warnings
+
+
+def network_warnings(case: Case, design: Design) -> list[str]:
+    warnings = _transformer_warnings(case, design)
+    if crossings := crossing_cables(design):
+        first, second = crossings[0]
+        warnings.append(f"Cables cross in {len(crossings)} place(s), such as {first} and {second}.")
+    if case.economics.currency != "USD" and (parts := _built_in_prices(case, design)):
+        warnings.append(
+            f"Built-in USD prices ({', '.join(parts)}) are counted as {case.economics.currency} without "
+            "conversion; give your own under `network`."
+        )
+    return warnings
+
+
+def network_notes(case: Case, design: Design) -> list[str]:
+    assert case.network and design.network and design.network.voltage_kv
+    notes = []
+    parts = _built_in_prices(case, design)
+    if parts:
+        notes.append(f"Prices for {', '.join(parts)} are Lundberg's, in USD of 2003.")
+    voltage_kv = design.network.voltage_kv
+    if "cables" in parts and voltage_kv not in prices.VOLTAGE_CLASSES_KV:
+        notes.append(
+            f"Cables at {voltage_kv:g} kV use the {prices.voltage_class_kv(voltage_kv):g} kV class's data."
+        )
+    if "cables" in parts and case.network.prices.cable_exponents == "printed":
+        notes.append("Cable prices use the exponents as Huang printed them, which are too low.")
+    return notes
+
+
+def crossing_cables(design: Design) -> list[tuple[str, str]]:
+    """Labels of the pairs of cables that cross away from their ends."""
+    import shapely
+
+    assert design.network
+    lines = np.array([shapely.LineString(path) for path in design.paths_m()])
+    labels = [cable.label for cable in design.network.cables]
+    pairs = shapely.STRtree(lines).query(lines, predicate="crosses").T.tolist()
+    return [(labels[a], labels[b]) for a, b in sorted(pairs) if a < b]
+
+
+def _formula_priced_mva(case: Case, design: Design) -> list[float]:
+    assert case.network and design.network
+    if case.network.prices.transformer_per_mva is not None:
+        return []
+    sizes_mva = {transformer.mva for transformer in design.network.transformers}
+    return sorted(mva for mva in sizes_mva if case.network.quoted_transformer_cost(mva) is None)
+
+
+def _built_in_prices(case: Case, design: Design) -> list[str]:
+    electrical, network = case.network, design.network
+    assert electrical and network and network.voltage_kv
+    used = {cable.type for cable in network.cables}
+    kinds = [kind for kind in electrical.cable_types(network.voltage_kv) if kind.name in used]
+    built_in = {
+        "cables": any(kind.cost_per_km is None for kind in kinds),
+        "the export cable": electrical.export is not None and electrical.export.type.cost_per_km is None,
+        "transformers": bool(_formula_priced_mva(case, design)),
+        "breakers": electrical.prices.breaker is None,
+    }
+    return [part for part, is_built_in in built_in.items() if is_built_in]
+
+
+def _transformer_warnings(case: Case, design: Design) -> list[str]:
+    assert case.network and design.network and design.network.voltage_kv
+    sizes_mva = _formula_priced_mva(case, design)
+    if not sizes_mva:
+        return []
+    checks = [
+        *((mva, "MVA", prices.TRANSFORMER_RANGE_MVA) for mva in sizes_mva),
+        (design.network.voltage_kv, "kV on the low side", prices.TRANSFORMER_LOW_SIDE_KV),
+        (case.network.grid_voltage_kv, "kV on the high side", prices.TRANSFORMER_HIGH_SIDE_KV),
+    ]
+    return [
+        f"The transformer price formula holds for {low:g}–{high:g} {unit}, not {value:g}; "
+        "give a `cost` under `network.transformers`."
+        for value, unit, (low, high) in checks
+        if not low <= value <= high
+    ]

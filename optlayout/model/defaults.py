@@ -1,0 +1,111 @@
+"""Fill in what a design's network leaves to the case: substations, voltage, switchgear and transformers."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+from optlayout.errors import InputError, suggest
+from optlayout.model.circuit import design_grid
+from optlayout.model.design import Cable, Design, Device, Network, Transformer
+from optlayout.model.electrical import Electrical
+from optlayout.model.supply_tree import SupplyTree
+
+
+def with_defaults(design: Design, electrical: Electrical, turbine_mw: float) -> Design:
+    """The design with everything but cable types settled. Raises InputError if its graph is unsound."""
+    network = design.network
+    assert network is not None
+    if network.voltage_kv is None and len(electrical.voltages_kv) > 1:
+        raise InputError("network.voltage_kv: the case offers several voltages; give the design's own")
+    network = replace(
+        network,
+        voltage_kv=network.voltage_kv or electrical.voltages_kv[0],
+        substations=network.substations or electrical.substations,
+    )
+    design = replace(design, network=network)
+    _check_ids(design, network)
+    count = len(network.cables)
+    tree = SupplyTree(design_grid(design, electrical, [0.0] * count, [math.inf] * count))
+    network = replace(
+        network,
+        topology=network.topology or _topology_name(network),
+        cables=_with_switchgear(design, network, electrical, tree),
+        transformers=_transformers(network, electrical, tree, turbine_mw),
+    )
+    return replace(design, network=network)
+
+
+def _check_ids(design: Design, network: Network) -> None:
+    ids = Counter(node.id for node in (*design.turbines, *network.substations, *network.junctions))
+    for name, uses in ids.items():
+        if uses > 1:
+            raise InputError(f"id: '{name}' names {uses} nodes; give each its own")
+    for index, cable in enumerate(network.cables):
+        for key, name in (("from", cable.start), ("to", cable.end)):
+            if name not in ids:
+                raise InputError(
+                    f"network.cables[{index}].{key}: no node is named '{name}'; {suggest(name, ids)}"
+                )
+        if cable.start == cable.end:
+            raise InputError(f"network.cables[{index}]: both ends are at '{cable.start}'; name two nodes")
+
+
+def _topology_name(network: Network) -> str:
+    if any(cable.normally_open for cable in network.cables):
+        return "u-ring"
+    degrees = Counter(name for cable in network.cables for name in (cable.start, cable.end))
+    substations = {node.id for node in network.substations}
+    return "branched" if any(n > 2 for name, n in degrees.items() if name not in substations) else "radial"
+
+
+def _with_switchgear(
+    design: Design, network: Network, electrical: Electrical, tree: SupplyTree
+) -> tuple[Cable, ...]:
+    """A breaker on each tie, and where a cable leaves a substation or junction."""
+    turbines = {turbine.id for turbine in design.turbines}
+    disconnectors = electrical.disconnectors
+    if disconnectors is None:
+        disconnectors = any(cable.normally_open for cable in network.cables)
+    depth = {vertex: index for index, vertex in enumerate(tree.vertices)}
+
+    def default(node: str, is_supply_end: bool) -> Device:
+        if node in turbines:
+            return "disconnector" if disconnectors else "none"
+        return "breaker" if is_supply_end else "none"
+
+    cables = []
+    for cable in network.cables:
+        outward = depth[tree.nodes[cable.start]] < depth[tree.nodes[cable.end]]
+        if cable.normally_open:
+            near: Device = "breaker"
+            far = default(cable.end, any(cable.end == node.id for node in network.substations))
+        else:
+            near, far = default(cable.start, outward), default(cable.end, not outward)
+        cables.append(replace(cable, device=cable.device or near, far_device=cable.far_device or far))
+    return tuple(cables)
+
+
+def _transformers(
+    network: Network, electrical: Electrical, tree: SupplyTree, turbine_mw: float
+) -> tuple[Transformer, ...]:
+    """The design's own, and for a substation without any, the cheapest scheme that carries it."""
+    names = [node.id for node in network.substations]
+    transformers = []
+    for index, given in enumerate(network.transformers):
+        home = given.substation or (names[0] if len(names) == 1 else "")
+        if home not in names:
+            raise InputError(f"network.transformers[{index}].substation: name one of {', '.join(names)}")
+        transformers.append(Transformer(given.mva, home))
+    for name in names:
+        if any(transformer.substation == name for transformer in transformers):
+            continue
+        rated_mw = tree.nodes[name].units.bit_count() * turbine_mw
+        scheme = min(
+            electrical.transformer_schemes(rated_mw),
+            key=lambda s: (
+                max(0.0, round(rated_mw - s.count * s.mva * electrical.power_factor, 6)),
+                s.count * electrical.transformer_cost(s.mva),
+            ),
+        )
+        transformers += [Transformer(scheme.mva, name)] * scheme.count
+    return tuple(transformers)

@@ -1,0 +1,49 @@
+"""The limits that make a design infeasible, and how far behind the feasible ones it ranks."""
+
+from dataclasses import dataclass
+
+from optlayout.model.design import Design
+from optlayout.model.layouts import close_pairs
+from optlayout.model.supply_tree import SupplyTree
+
+# Far above any real cost in any currency, yet a float still shows a change of a few hundred beneath it.
+PENALTY = 1e18
+
+
+@dataclass(frozen=True)
+class Violation:
+    """`penalty` is added to the objective. It grows with the breach, so that a search can find its way out."""
+
+    message: str
+    penalty: float
+
+
+def overload_penalty(load_mw: float, rating_mw: float) -> float:
+    return PENALTY * load_mw / rating_mw if load_mw > rating_mw * (1 + 1e-9) else 0.0
+
+
+def is_feasible(objective: float) -> bool:
+    return objective < PENALTY / 2
+
+
+def overloads(tree: SupplyTree, turbine_mw: float) -> list[Violation]:
+    """With ties open and every turbine at rated power."""
+    violations = []
+    for section, body in zip(tree.grid.sections, tree.bodies, strict=True):
+        load_mw = body.units.bit_count() * turbine_mw
+        if penalty := overload_penalty(load_mw, section.rating_mw):
+            message = (
+                f"overload on {section.id}: {load_mw:.4g} MW against a rating of {section.rating_mw:.4g} MW"
+            )
+            violations.append(Violation(message, penalty))
+    return violations
+
+
+def crowding(design: Design, min_spacing_m: float) -> list[Violation]:
+    ids = [turbine.id for turbine in design.turbines]
+    return [
+        Violation(
+            f"spacing: {ids[a]} and {ids[b]} are {gap_m:.4g} m apart, under {min_spacing_m:.4g} m", PENALTY
+        )
+        for a, b, gap_m in close_pairs(design.positions_m(), min_spacing_m)
+    ]

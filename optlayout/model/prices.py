@@ -1,0 +1,79 @@
+"""What parts cost, and what lost energy is worth today.
+
+The built-in prices are Lundberg's (Chalmers report 30R, 2003) in USD of 2003, as Huang converted them.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+# kV: A and B in USD/km, C as Huang prints it, and C with the exchange rate taken out of the exponent.
+_CABLE_CONSTANTS = {
+    11: (32_180, 97_230, 1.1039, 6.494),
+    22: (48_280, 99_110, 1.0455, 6.15),
+    33: (69_870, 101_320, 0.6970, 4.10),
+    45: (87_720, 104_040, 0.5100, 3.00),
+    66: (116_960, 106_250, 0.3485, 2.05),
+    132: (335_070, 35_530, 0.2822, 1.66),
+    220: (540_770, 18_700, 0.1972, 1.16),
+}
+VOLTAGE_CLASSES_KV = tuple(float(kv) for kv in _CABLE_CONSTANTS)
+BREAKER_USD = 135_000.0
+TRANSFORMER_RANGE_MVA = (6.3, 150.0)
+TRANSFORMER_LOW_SIDE_KV = (10.5, 77.0)
+TRANSFORMER_HIGH_SIDE_KV = (47.0, 140.0)
+
+
+def voltage_class_kv(voltage_kv: float) -> float:
+    return min(VOLTAGE_CLASSES_KV, key=lambda kv: abs(math.log(kv / voltage_kv)))
+
+
+def apparent_power_mva(voltage_kv: float, current_a: float) -> float:
+    return math.sqrt(3) * voltage_kv * current_a / 1e3
+
+
+@dataclass(frozen=True)
+class Prices:
+    """`breaker` and `transformer_per_mva` replace the built-in prices. Other switchgear is free by default."""
+
+    cable_exponents: Literal["corrected", "printed"] = "corrected"
+    laying_per_km: float = 152_000.0
+    breaker: float | None = None
+    fuse: float = 0.0
+    disconnector: float = 0.0
+    transformer_per_mva: float | None = None
+
+    def cable_per_km(self, voltage_kv: float, ampacity_a: float) -> float:
+        """A + B · exp(C · S / 100 MVA), plus laying."""
+        a, b, printed, corrected = _CABLE_CONSTANTS[int(voltage_class_kv(voltage_kv))]
+        c = printed if self.cable_exponents == "printed" else corrected
+        return a + b * math.exp(c * apparent_power_mva(voltage_kv, ampacity_a) / 100) + self.laying_per_km
+
+    def transformer(self, mva: float) -> float:
+        """A + B · S^0.447, with S in VA. Below its range it soon turns negative, so the price stops falling."""
+        if self.transformer_per_mva is not None:
+            return self.transformer_per_mva * mva
+        return -205_000 + 364.31 * (max(mva, TRANSFORMER_RANGE_MVA[0]) * 1e6) ** 0.447
+
+    def device(self, kind: str | None) -> float:
+        breaker = BREAKER_USD if self.breaker is None else self.breaker
+        return {"breaker": breaker, "fuse": self.fuse, "disconnector": self.disconnector}.get(kind or "", 0.0)
+
+
+@dataclass(frozen=True)
+class Economics:
+    tariff_per_kwh: float = 0.15
+    discount_rate: float = 0.05
+    years: int = 20
+    currency: str = "USD"
+
+    @property
+    def present_worth_factor(self) -> float:
+        """Today's worth of 1 at the end of each year: ((1+i)^n − 1) / (i (1+i)^n)."""
+        if self.discount_rate == 0:
+            return float(self.years)
+        return -math.expm1(-self.years * math.log1p(self.discount_rate)) / self.discount_rate
+
+    @property
+    def worth_per_yearly_mwh(self) -> float:
+        return 1e3 * self.tariff_per_kwh * self.present_worth_factor

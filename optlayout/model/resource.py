@@ -1,0 +1,108 @@
+"""The joint distribution of flow direction and speed."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from optlayout.arrays import Floats, Ints
+
+HOURS_PER_YEAR = 8760.0
+_SECTOR_BIN_DEG = 1.0
+
+
+@dataclass(frozen=True)
+class Normal:
+    """The part below zero counts as still water."""
+
+    mean_ms: float
+    std_ms: float
+
+    def density(self, speed_ms: Floats) -> Floats:
+        z = (speed_ms - self.mean_ms) / self.std_ms
+        return np.exp(-0.5 * z * z) / (self.std_ms * np.sqrt(2 * np.pi))
+
+    def panel_edges_ms(self) -> Floats:
+        """Edges that hold all but 1e-12 of the probability, with a gentle density between any two."""
+        return np.maximum(self.mean_ms + self.std_ms * np.arange(-8.0, 9.0), 0.0)
+
+
+@dataclass(frozen=True)
+class Weibull:
+    a_ms: float
+    k: float
+
+    def density(self, speed_ms: Floats) -> Floats:
+        scaled = speed_ms / self.a_ms
+        hazard = scaled ** (self.k - 1)
+        return self.k / self.a_ms * hazard * np.exp(-hazard * scaled)
+
+    def panel_edges_ms(self) -> Floats:
+        exponents = np.r_[-40:-16:4, -16:0:2, 0:5.1:0.5]
+        return self.a_ms * 2.0 ** (exponents / self.k)
+
+
+Distribution = Normal | Weibull
+
+
+@dataclass(frozen=True, eq=False)
+class SpeedBins:
+    """Exact speeds. probabilities[climate, speed] sums to 1 for each climate."""
+
+    speeds_ms: Floats
+    probabilities: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Resource:
+    """Exact directions, each with its probability and the index of its speed climate."""
+
+    toward_deg: Floats
+    probabilities: Floats
+    climate_of: Ints
+    climates: SpeedBins | tuple[Distribution, ...]
+
+    @cached_property
+    def headings(self) -> Floats:
+        """Unit vectors (east, north) that the flow runs toward."""
+        angles = np.radians(self.toward_deg)
+        return np.column_stack([np.sin(angles), np.cos(angles)])
+
+    def spread_over_sectors(self) -> "Resource":
+        """Spread each direction evenly, in bins of at most 1°, to halfway to its two neighbours."""
+        order = np.argsort(self.toward_deg % 360)
+        centres = self.toward_deg[order] % 360
+        gaps = np.diff(centres, append=centres[0] + 360)
+        starts, widths = centres - np.roll(gaps, 1) / 2, (gaps + np.roll(gaps, 1)) / 2
+        counts = np.maximum(np.ceil(widths / _SECTOR_BIN_DEG - 1e-9), 1).astype(int)
+        toward = [s + w * (np.arange(n) + 0.5) / n for s, w, n in zip(starts, widths, counts, strict=True)]
+        return replace(
+            self,
+            toward_deg=np.concatenate(toward) % 360,
+            probabilities=np.repeat(self.probabilities[order] / counts, counts),
+            climate_of=np.repeat(self.climate_of[order], counts),
+        )
+
+
+def gauss_nodes(edges: Floats, order: int) -> tuple[Floats, Floats]:
+    """Gauss–Legendre nodes and weights on the panels between sorted edges, along the last axis."""
+    unit_nodes, unit_weights = np.polynomial.legendre.leggauss(order)
+    half = np.diff(edges)[..., None] / 2
+    shape = (*edges.shape[:-1], -1)
+    return (edges[..., :-1, None] + half * (unit_nodes + 1)).reshape(shape), (half * unit_weights).reshape(
+        shape
+    )
+
+
+def speed_nodes(distribution: Distribution, splits_ms: Floats, order: int) -> tuple[Floats, Floats]:
+    """Speeds and their probabilities, for a function that is smooth between `splits_ms` (the last axis)."""
+    own_ms = distribution.panel_edges_ms()
+    edges_ms = np.concatenate(
+        [
+            np.clip(splits_ms, own_ms[0], own_ms[-1]),
+            np.broadcast_to(own_ms, (*splits_ms.shape[:-1], len(own_ms))),
+        ],
+        axis=-1,
+    )
+    speeds_ms, widths_ms = gauss_nodes(np.sort(edges_ms), order)
+    return speeds_ms, widths_ms * distribution.density(speeds_ms)

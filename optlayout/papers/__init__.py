@@ -1,0 +1,1 @@
+"""The published tables, ours beside them, and a verdict on each claim."""

@@ -1,0 +1,1 @@
+"""Encodings: from genomes to costs and designs."""

@@ -1,0 +1,53 @@
+"""Between bit strings and gene values: plain binary, most significant bit first."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optlayout.arrays import Bits, Ints
+from optlayout.errors import InputError
+from optlayout.kernels import rows as kernels
+from optlayout.search.protocols import Gene
+
+
+class BinaryGenome:
+    """The part of a Problem that depends only on its genes."""
+
+    def __init__(self, genes: tuple[Gene, ...]) -> None:
+        self.genes = genes
+        self.n_bits = sum(gene.width for gene in genes)
+        self._widths = np.array([gene.width for gene in genes], dtype=np.int64)
+        self._counts = np.array([gene.count for gene in genes], dtype=np.int64)
+        self._gene_of_bit = np.repeat(np.arange(len(genes)), self._widths)
+        self._shift_of_bit = np.concatenate([np.arange(gene.width)[::-1] for gene in genes])
+
+    def values(self, bits: ArrayLike) -> Ints:
+        return self._decode(self._checked(bits))
+
+    def encode(self, values: Ints) -> Bits:
+        return ((np.asarray(values)[..., self._gene_of_bit] >> self._shift_of_bit) & 1).astype(np.uint8)
+
+    def _decode(self, bits: Bits) -> Ints:
+        values = np.empty((len(bits), len(self.genes)), dtype=np.int64)
+        kernels.decode(bits, self._widths, self._counts, values)
+        return values
+
+    def _checked(self, bits: ArrayLike) -> Bits:
+        """(n, n_bits) genomes, from an array or from one string such as '0110'."""
+        if isinstance(bits, str):
+            text = "".join(bits.split()).replace("_", "")
+            if strays := sorted(set(text) - {"0", "1"}):
+                raise InputError(f"bits: found {strays[0]!r}; use only 0 and 1")
+            bits = np.array([digit == "1" for digit in text], dtype=np.uint8)
+        try:
+            array = np.atleast_2d(bits)
+        except ValueError:
+            raise InputError(f"bits: the genomes differ in length; give {self.n_bits} bits each") from None
+        if array.ndim != 2:
+            raise InputError(f"bits: got an array of shape {array.shape}; give (n, {self.n_bits})")
+        if array.shape[1] != self.n_bits:
+            raise InputError(
+                f"bits: got {array.shape[1]}, but a design of this case has {self.n_bits}; give that many"
+            )
+        if array.max(initial=0) > 1 if array.dtype == np.uint8 else not np.isin(array, (0, 1)).all():
+            raise InputError("bits: found a value other than 0 and 1; use only those")
+        return np.ascontiguousarray(array, dtype=np.uint8)

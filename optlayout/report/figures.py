@@ -1,0 +1,29 @@
+"""What all figures share. They are built without pyplot, so the caller's backend and figures stay untouched."""
+
+import io
+import warnings
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from optlayout.formats.atomic import write_atomically
+
+
+def literal(text: str) -> str:
+    """A user's text as a label: matplotlib would read $...$ as a formula, and hide a leading underscore."""
+    escaped = text.replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def figure_bytes(figure: Figure, kind: str) -> bytes:
+    """`kind` is png, svg or pdf."""
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(content, format=kind, dpi=130)
+    return content.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """In the format that the path's ending names."""
+    write_atomically(path, figure_bytes(figure, path.suffix.lstrip(".")))

@@ -1,0 +1,94 @@
+"""Tables for the terminal. Cells are plain text, so a user's names are never read as markup."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Group
+from rich.table import Table
+from rich.text import Text
+
+from optlayout.model.result import Result
+
+COST_LABELS = {
+    "nde": "outages (NDE)",
+    "wake": "wakes",
+    "line_loss": "line loss",
+    "export_cable": "export cable",
+}
+
+
+def plain_table(
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[str | Text]], align: str = ""
+) -> Table:
+    """`align` has an `r` for each right-aligned column."""
+    table = Table(
+        title=Text(title, style="bold") if title else None,
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        show_header=any(headers),
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    for header, side in zip(headers, align.ljust(len(headers)), strict=True):
+        table.add_column(Text(header), justify="right" if side == "r" else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
+    return table
+
+
+def design_facts(result: Result) -> list[tuple[str, str]]:
+    facts = [("turbines", str(len(result.design.turbines)))]
+    if network := result.design.network:
+        sizes = Counter(unit.mva for unit in network.transformers)
+        types = ", ".join(dict.fromkeys(str(cable.type) for cable in network.cables))
+        length_km, loading = result.design.lengths_m().sum() / 1e3, max(result.cable_loading)
+        facts += [
+            ("network", f"{network.topology} at {network.voltage_kv:g} kV"),
+            ("cables", f"{length_km:.1f} km of {types}, loaded up to {loading:.0%}"),
+            ("transformers", ", ".join(f"{count} × {mva:g} MVA" for mva, count in sizes.items())),
+        ]
+    if run := result.run:
+        effort = f"{run.evaluations:,} evaluations, {run.iterations:,} iterations, {run.seconds:.2f} s"
+        facts.append(("search", f"{run.solver}, seed {run.seed}: {effort}"))
+        facts += [("bits", run.bits)] if run.bits else []
+    return facts
+
+
+def cost_rows(result: Result) -> list[tuple[str, str, str]]:
+    terms = {**(result.costs or {}), "life-cycle cost": result.lcc or 0.0}
+    return [
+        (COST_LABELS.get(k, k), f"{cost:,.0f}", f"{cost / (result.lcc or 1):.1%}")
+        for k, cost in terms.items()
+    ]
+
+
+def energy_rows(result: Result) -> list[tuple[str, str, str]]:
+    energy = result.energy
+    terms = {"without wakes": energy.ideal_mwh, "after wakes": energy.after_wake_mwh}
+    if result.design.network:
+        terms |= {"line loss": energy.line_loss_mwh, "outages (NDE)": energy.nde_mwh, "net": energy.net_mwh}
+    return [(label, f"{mwh:,.1f}", f"{mwh / energy.ideal_mwh:.2%}") for label, mwh in terms.items()]
+
+
+def violation_summary(result: Result, most: int = 3) -> list[str]:
+    """The first few violations of each kind."""
+    by_kind: dict[str, list[str]] = {}
+    for violation in result.violations:
+        by_kind.setdefault(" ".join(violation.split(":")[0].split()[:3]), []).append(violation)
+    return [
+        line
+        for lines in by_kind.values()
+        for line in (*lines[:most], *([f"and {len(lines) - most} more like it"] if len(lines) > most else []))
+    ]
+
+
+def result_tables(result: Result) -> Group:
+    heading = f"{result.case}: {'feasible' if result.feasible else 'NOT feasible'}"
+    parts: list[Table | Text] = [Text(heading, style="bold"), plain_table("", ("", ""), design_facts(result))]
+    if result.costs:
+        parts.append(plain_table("", ("Present worth", result.currency, "share"), cost_rows(result), "lrr"))
+    parts.append(plain_table("", ("Energy", "MWh a year", "share"), energy_rows(result), "lrr"))
+    parts += [Text(line, style="red") for line in violation_summary(result)]
+    parts += [Text(note, style="dim") for note in result.notes]
+    return Group(*parts)

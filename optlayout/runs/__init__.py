@@ -1,0 +1,1 @@
+"""Running a solver on a case, once or for many seeds."""

@@ -1,0 +1,107 @@
+"""One solver, one seed."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from optlayout.kernels.threads import thread_limit
+from optlayout.model.case import Case
+from optlayout.model.evaluation import evaluate
+from optlayout.model.result import Result, Run
+from optlayout.problems.factory import make_problem
+from optlayout.problems.rows import RowProblem
+from optlayout.search.protocols import Solver
+from optlayout.search.tracker import Budget, Search, SearchOver, require_whole
+from optlayout.solvers.registry import DEFAULT_SOLVER, get_solver
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the search. `result` is the best design so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return "the best design so far is in this exception's `result`"
+
+
+def optimize(
+    case: Case,
+    solver: str | Solver | None = None,
+    seed: int = 1,
+    *,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    jobs: int | None = None,
+    on_batch: Callable[[Search], None] | None = None,
+) -> Result:
+    """Search for the best design. If none is feasible, the result is the nearest miss, with its violations.
+
+    `evaluations` and `seconds` bound the search. `jobs` is the most threads to use; it changes no result.
+    `on_batch` is called with the Search after each batch of evaluations. Ctrl-C raises Interrupted.
+    """
+    budget = Budget(evaluations, seconds)
+    require_whole("seed", seed, 0)
+    if jobs is not None:
+        require_whole("jobs", jobs, 1)
+    chosen = get_solver(DEFAULT_SOLVER if solver is None else solver)
+    with thread_limit(jobs):
+        return run_solver(make_problem(case), chosen, seed, budget, on_batch)
+
+
+def run_solver(
+    problem: RowProblem,
+    solver: Solver,
+    seed: int,
+    budget: Budget,
+    on_batch: Callable[[Search], None] | None = None,
+) -> Result:
+    search = Search(problem, budget, on_batch)
+    with _ctrl_c_stops(search) as presses, suppress(SearchOver):
+        solver.solve(search, np.random.default_rng(seed))
+    seconds = search.seconds
+    if search.best_genome is None:
+        raise KeyboardInterrupt if presses else RuntimeError(f"the solver '{solver.name}' scored no design")
+    run = Run(
+        solver=solver.name,
+        seed=int(seed),
+        evaluations=search.evaluations,
+        iterations=search.iterations,
+        seconds=seconds,
+        bits="".join(map(str, search.best_genome.tolist())),
+        interrupted=bool(presses),
+        trace=tuple(search.trace),
+    )
+    result = replace(evaluate(problem.case, problem.decode(search.best_genome)), run=run)
+    if presses:
+        raise Interrupted(result)
+    return result
+
+
+@contextmanager
+def _ctrl_c_stops(search: Search) -> Iterator[list[int]]:
+    """End the search between batches, where its state is whole. A second press ends it at once."""
+    presses: list[int] = []
+
+    def on_press(number: int, _frame: object) -> None:
+        presses.append(number)
+        search.stop()
+        if len(presses) > 1:
+            raise KeyboardInterrupt
+
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    ours = on_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if ours:
+        signal.signal(signal.SIGINT, on_press)
+    try:
+        yield presses
+    except KeyboardInterrupt:
+        presses.append(signal.SIGINT)
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

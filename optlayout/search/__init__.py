@@ -1,0 +1,1 @@
+"""What a solver sees: the Problem and Solver protocols, the budget and the trace."""

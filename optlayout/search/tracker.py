@@ -1,0 +1,130 @@
+"""The one object that owns a run's budget, best design and trace."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+from numbers import Integral, Real
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from optlayout.arrays import Bits, Floats
+from optlayout.errors import InputError
+from optlayout.search.protocols import Problem
+
+
+def require_whole(name: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}; give a whole number, {least} or more")
+
+
+def require_between(name: str, value: object, least: float, most: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
+        raise InputError(f"{name} is {value!r}; give a number from {least:g} to {most:g}")
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A run ends at the first limit it reaches. Without one, the solver's own length applies."""
+
+    evaluations: int | None = None
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.evaluations is not None:
+            require_whole("evaluations", self.evaluations, 1)
+        if self.seconds is not None:
+            require_between("seconds", self.seconds, 1e-6, 1e9)
+
+    @property
+    def is_open(self) -> bool:
+        return self.evaluations is None and self.seconds is None
+
+
+class Improvement(NamedTuple):
+    evaluations: int
+    seconds: float
+    cost: float
+
+
+class SearchOver(BaseException):
+    """Ends a solver. Not an Exception, so that a solver's own handlers let it through."""
+
+
+class Search:
+    """Scores genomes for a solver. `on_batch` is called with the search after each batch."""
+
+    def __init__(
+        self, problem: Problem, budget: Budget, on_batch: Callable[["Search"], None] | None = None
+    ) -> None:
+        self.problem = problem
+        self.budget = budget
+        self.evaluations = 0
+        self.iterations = 0
+        self.best_cost = math.inf
+        self.best_genome: Bits | None = None
+        self.trace: list[Improvement] = []
+        self.stopped = False
+        self._planned_iterations: int | None = None
+        self._on_batch = on_batch
+        self._start = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._start
+
+    @property
+    def progress(self) -> float:
+        """The share of the run that is done, as far as that is known."""
+        shares = [
+            (self.evaluations, self.budget.evaluations),
+            (self.seconds, self.budget.seconds),
+            (self.iterations, self._planned_iterations),
+        ]
+        return min(1.0, max((done / limit for done, limit in shares if limit), default=0.0))
+
+    def stop(self) -> None:
+        """End the run before its next batch."""
+        self.stopped = True
+
+    def iterate(self, limit: int | None = None, *, without_budget: int | None = None) -> Iterator[int]:
+        """Count up to `limit` iterations. With no limit, the budget or else `without_budget` ends them."""
+        if limit is None and self.budget.is_open:
+            limit = without_budget
+        self._planned_iterations = None if limit is None else self.iterations + limit
+        for iteration in count() if limit is None else range(limit):
+            self._end_if_spent()
+            self.iterations += 1
+            yield iteration
+
+    def evaluate(self, genomes: Bits) -> Floats:
+        """Score (n, n_bits) genomes. If the budget ends inside the batch, so does the run."""
+        self._end_if_spent()
+        genomes = np.atleast_2d(genomes)
+        left = None if self.budget.evaluations is None else self.budget.evaluations - self.evaluations
+        costs = self.problem.evaluate(genomes[:left])
+        if len(costs) and costs.min() < self.best_cost:
+            self._record(genomes, costs)
+        self.evaluations += len(costs)
+        if self._on_batch:
+            self._on_batch(self)
+        if len(costs) < len(genomes):
+            raise SearchOver
+        return costs
+
+    def _record(self, genomes: Bits, costs: Floats) -> None:
+        seconds = self.seconds
+        best_before = np.minimum.accumulate(np.append(self.best_cost, costs))[:-1]
+        for index in np.flatnonzero(costs < best_before).tolist():
+            self.trace.append(Improvement(self.evaluations + index + 1, seconds, float(costs[index])))
+        self.best_genome = genomes[costs.argmin()].astype(np.uint8)
+        self.best_cost = float(costs.min())
+
+    def _end_if_spent(self) -> None:
+        if self.evaluations == 0:
+            return  # every run has a design to show
+        late = self.budget.seconds is not None and self.seconds >= self.budget.seconds
+        if self.stopped or late or self.evaluations == self.budget.evaluations:
+            raise SearchOver

@@ -1,0 +1,1 @@
+"""Search methods. Each sees only a Search."""

@@ -1,0 +1,65 @@
+"""A simple genetic algorithm on DEAP's operators."""
+
+import random
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import ClassVar
+
+import numpy as np
+from deap import tools
+
+from optlayout.search.tracker import Search, require_between, require_whole
+from optlayout.solvers.global_random import python_random_from
+
+
+class _Individual(bytearray):
+    __slots__ = ("fitness",)
+    fitness: float  # DEAP selects the largest, so this is the cost negated
+
+
+@dataclass(frozen=True)
+class SGA:
+    """Genetic algorithm: tournaments, two-point crossover, bit flips and one elite.
+
+    `mutation_rate` is for each bit, and by default one over their number. Without `generations` it runs
+    until the budget ends, or with no budget for the paper's 2,500.
+    """
+
+    name: ClassVar[str] = "sga"
+    population: int = 100
+    generations: int | None = None
+    tournament: int = 3
+    crossover_rate: float = 0.9
+    mutation_rate: float | None = None
+
+    def __post_init__(self) -> None:
+        require_whole("population", self.population, 2)
+        require_whole("tournament", self.tournament, 1)
+        require_between("crossover_rate", self.crossover_rate, 0, 1)
+        if self.generations is not None:
+            require_whole("generations", self.generations, 1)
+        if self.mutation_rate is not None:
+            require_between("mutation_rate", self.mutation_rate, 0, 1)
+
+    def solve(self, search: Search, rng: np.random.Generator) -> None:
+        shape = (self.population, search.problem.n_bits)
+        population = [_Individual(row.tobytes()) for row in rng.integers(2, size=shape, dtype=np.uint8)]
+        for generation in search.iterate(self.generations, without_budget=2500):
+            if generation:
+                with python_random_from(rng):
+                    population = self._breed(population)
+            costs = search.evaluate(np.frombuffer(bytearray().join(population), np.uint8).reshape(shape))
+            for individual, cost in zip(population, costs.tolist(), strict=True):
+                individual.fitness = -cost
+
+    def _breed(self, parents: list[_Individual]) -> list[_Individual]:
+        n_bits = len(parents[0])
+        children = [
+            _Individual(one) for one in tools.selTournament(parents, len(parents) - 1, self.tournament)
+        ]
+        for first, second in zip(children[::2], children[1::2], strict=False):
+            if n_bits > 1 and random.random() < self.crossover_rate:
+                tools.cxTwoPoint(first, second)
+        for child in children:
+            tools.mutFlipBit(child, 1 / n_bits if self.mutation_rate is None else self.mutation_rate)
+        return [max(parents, key=attrgetter("fitness")), *children]

@@ -1,0 +1,61 @@
+"""PyWake set up as the same model as ours, for tests and benchmarks."""
+
+import numpy as np
+from py_wake.deficit_models.noj import NOJDeficit
+from py_wake.deficit_models.utils import ct2a_mom1d
+from py_wake.examples.data import hornsrev1
+from py_wake.rotor_avg_models import AreaOverlapAvgModel
+from py_wake.site import UniformSite
+from py_wake.superposition_models import SquaredSum
+from py_wake.wind_farm_models import PropagateDownwind
+from py_wake.wind_turbines import WindTurbine
+from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+HORNS_REV_X_M, HORNS_REV_Y_M = np.array(hornsrev1.wt_x, float), np.array(hornsrev1.wt_y, float)
+HORNS_REV_FROM_DEG, HORNS_REV_SPEEDS_MS = np.arange(360.0), np.arange(3.0, 26.0)
+
+
+def jensen_model(turbine, decay, site=None):
+    deficit = NOJDeficit(k=decay, ct2a=ct2a_mom1d, rotorAvgModel=AreaOverlapAvgModel())
+    return PropagateDownwind(site or UniformSite([1.0]), turbine, deficit, superpositionModel=SquaredSum())
+
+
+def tabled_turbine(diameter_m, speed_ms, power_kw, ct):
+    return WindTurbine("turbine", diameter_m, 100, PowerCtTabular(speed_ms, power_kw, "kW", ct))
+
+
+def horns_rev_model():
+    return jensen_model(hornsrev1.V80(), 0.04, hornsrev1.Hornsrev1Site())
+
+
+def horns_rev_case_data():
+    """Our case for PyWake's Horns Rev 1. A bin at 0 m/s takes the probability outside 3–25 m/s."""
+    joint = (
+        hornsrev1.Hornsrev1Site()
+        .local_wind(x=[0], y=[0], wd=HORNS_REV_FROM_DEG, ws=HORNS_REV_SPEEDS_MS)
+        .P_ilk[0]
+    )
+    shares = joint.sum(axis=1) / joint.sum()
+    rows = joint / shares[:, None]
+    return {
+        "turbine": {
+            "diameter_m": 80,
+            "curve": {
+                "speed_ms": hornsrev1.power_curve[:, 0].tolist(),
+                "power_kw": (hornsrev1.power_curve[:, 1] / 1e3).tolist(),
+                "ct": hornsrev1.ct_curve[:, 1].tolist(),
+            },
+        },
+        "resource": {
+            "convention": "from",
+            "directions_deg": HORNS_REV_FROM_DEG.tolist(),
+            "probabilities": shares.tolist(),
+            "speed": {
+                "bins_ms": [0, *HORNS_REV_SPEEDS_MS.tolist()],
+                "probabilities": np.column_stack([1 - rows.sum(axis=1), rows]).tolist(),
+            },
+        },
+        "wake": {"model": "jensen", "decay": 0.04},
+        "layout": {"kind": "fixed", "x_m": HORNS_REV_X_M.tolist(), "y_m": HORNS_REV_Y_M.tolist()},
+        "objective": "aep",
+    }
