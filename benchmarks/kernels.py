@@ -5,7 +5,7 @@ import os
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
-import harness  # noqa: I001 - it puts the peers on the path
+import harness
 import numpy as np
 import pywake_peer as peer
 

@@ -12,16 +12,6 @@ from optlayout.arrays import Bits, Floats, Indices, Ints
 from optlayout.kernels.jit import kernel
 
 
-class WakeTables(NamedTuple):
-    block_of: Ints  # [row, along and across offset from the row upstream] -> block, or -1 if no wake arrives
-    blocks: Floats  # [block, turbine × heading]: the squared deficit that one row casts on another
-    own_block: Floats  # that of a row on itself
-    first_cell: Indices  # [turbine × heading]: where that heading's table starts in `cubics`
-    cells: int  # table cells from no deficit to a full one
-    cubics: Floats  # [cell, 8]: mean power, then mean squared power, as cubics within the cell
-    probabilities: Floats  # [heading]
-
-
 class CostTables(NamedTuple):
     base_m: Floats  # [turbine, 2]: unshifted positions
     steps_m: Floats  # [along or across, 2]: the move for one step of a shift gene
@@ -57,49 +47,6 @@ def decode(bits: Bits, widths: Ints, counts: Ints, values: Ints) -> None:
                 code = 2 * code + bits[design, position]
                 position += np.uint64(1)
             values[design, gene] = min(code, counts[gene] - 1)
-
-
-@kernel
-def tabled_power(values: Ints, tables: WakeTables, power: Floats) -> None:
-    """power[design, turbine]: mean and mean square, for a constant thrust coefficient."""
-    block_of, blocks, own_block, first_cell, cells, cubics, probabilities = tables
-    rows, reach = (block_of.shape[0] + 1) // 2, block_of.shape[1] // 2
-    size, headings = len(own_block), len(probabilities)
-    per_row = size // headings
-    deficit, cell = np.empty(size), np.empty(size, np.uint32)
-    for design in range(len(values)):
-        for row in range(rows):
-            along, across = values[design, 2 * row] + reach, values[design, 2 * row + 1] + reach
-            for k in range(size):
-                deficit[k] = own_block[k]
-            for other in range(rows):
-                block = block_of[
-                    row - other + rows - 1,
-                    along - values[design, 2 * other],
-                    across - values[design, 2 * other + 1],
-                ]
-                if block >= 0:
-                    for k in range(size):
-                        deficit[k] += blocks[block, k]
-            for k in range(size):
-                place = min(math.sqrt(deficit[k]), 1.0) * cells
-                whole = np.int32(place)
-                deficit[k] = place - whole
-                cell[k] = first_cell[k] + whole
-            at = np.uint64(0)
-            for turbine in range(row * per_row, (row + 1) * per_row):
-                mean = square = 0.0
-                for heading in range(headings):
-                    t, c = deficit[at], cell[at]
-                    mean += probabilities[heading] * (
-                        cubics[c, 0] + t * (cubics[c, 1] + t * (cubics[c, 2] + t * cubics[c, 3]))
-                    )
-                    square += probabilities[heading] * (
-                        cubics[c, 4] + t * (cubics[c, 5] + t * (cubics[c, 6] + t * cubics[c, 7]))
-                    )
-                    at += np.uint64(1)
-                power[design, turbine, 0] = mean
-                power[design, turbine, 1] = square
 
 
 @kernel

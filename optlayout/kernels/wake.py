@@ -5,14 +5,18 @@ numba its check for negative ones.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numba.cpython.unsafe import numbers
 
 from optlayout.arrays import Floats, Indices
 from optlayout.kernels.jit import inlined, kernel
 
 # Rounding must not put one of two turbines abreast into the other's wake.
 _ABREAST_M = 1e-6
+_PADDING = 16
+_trailing_zeros: Any = numbers.trailing_zeros
 
 
 @inlined
@@ -31,6 +35,15 @@ def _wake_factor(down_m: float, across_m: float, diameter_m: float, decay: float
     cos_wake = min(1.0, (gap - cos_rotor) / wake)
     lens = math.acos(cos_rotor) + wake * wake * math.acos(cos_wake) - gap * math.sqrt(1.0 - cos_rotor**2)
     return lens / (math.pi * wake * wake)
+
+
+@inlined
+def _padded(n: int) -> Floats:
+    """Room for n coordinates, and after them some turbines infinitely far downstream."""
+    room = np.empty(n + _PADDING)
+    for k in range(len(room)):
+        room[k] = np.inf
+    return room
 
 
 @inlined
@@ -58,13 +71,20 @@ def _sort_downstream(
 def _list_upstream(
     k: int, down_m: Floats, across_m: Floats, diameter_m: float, decay: float, upstream: Indices
 ) -> int:
-    """List, without branching, the turbines whose wakes touch the k-th. Returns how many."""
-    count = np.uint64(0)
+    """List the turbines whose wakes touch the k-th, and return how many. The test fills a bit mask, 64 at a time."""
+    count = 0
     down, across = down_m[k], across_m[k]
-    for i in range(k):
-        upstream[count] = i
-        count += np.uint64(_in_wake(down - down_m[i], across - across_m[i], diameter_m, decay))
-    return np.int64(count)  # type: ignore[return-value]
+    for start in range(0, k, 64):
+        mask = np.int64(0)
+        # `down_m` is sorted and padded, so running past k to a whole number of vectors adds no turbine.
+        for bit in range(min(64, (k - start + _PADDING - 1) & -_PADDING)):
+            i = np.uint64(start + bit)
+            mask |= np.int64(_in_wake(down - down_m[i], across - across_m[i], diameter_m, decay)) << bit
+        while mask:
+            upstream[count] = start + _trailing_zeros(mask)
+            mask &= mask - 1
+            count += 1
+    return count
 
 
 @kernel
@@ -87,7 +107,7 @@ def summed_squared_factors(
     """out[heading, turbine]: the squared wake factors of all turbines upstream, summed."""
     n = len(x_m)
     order, upstream = np.empty(n, np.uint32), np.empty(n, np.uint32)
-    down_m, across_m = np.empty(n), np.empty(n)
+    down_m, across_m = _padded(n), _padded(n)
     for k in range(n):
         order[k] = k
     for d in range(len(headings)):
@@ -122,25 +142,34 @@ def waked_power(
     """
     n, n_speeds = len(x_m), len(speeds_ms)
     order, upstream = np.empty(n, np.uint32), np.empty(n, np.uint32)
-    down_m, across_m = np.empty(n), np.empty(n)
+    down_m, across_m = _padded(n), _padded(n)
     strength = np.empty((n, n_speeds))  # (1 − √(1 − Ct))² of each turbine, in downstream order
-    waked = np.empty(n_speeds)
+    strength_row, factors, waked = np.empty(n, np.uint32), np.empty(n), np.empty(n_speeds)
     bucket = np.empty(n_speeds, np.uint32)
     last_bucket = len(piece_of_bucket) - 1.0
     for k in range(n):
         order[k] = k
     for d in range(len(headings)):
         _sort_downstream(x_m, y_m, headings[d, 0], headings[d, 1], order, down_m, across_m)
+        alone = -1  # the first turbine without a wake; the others like it copy its figures
         for k in range(n):
-            for s in range(n_speeds):
-                waked[s] = 0.0
-            for m in range(_list_upstream(k, down_m, across_m, diameter_m, decay, upstream)):
+            count = _list_upstream(k, down_m, across_m, diameter_m, decay, upstream)
+            if count == 0 and alone >= 0:
+                strength_row[k] = alone
+                out[d, order[k], 0], out[d, order[k], 1] = out[d, order[alone], 0], out[d, order[alone], 1]
+                continue
+            alone, strength_row[k] = (k if count == 0 else alone), k
+            for m in range(count):
                 i = upstream[m]
-                factor = (
+                factors[m] = (
                     _wake_factor(down_m[k] - down_m[i], across_m[k] - across_m[i], diameter_m, decay) ** 2
                 )
+            for s in range(n_speeds):
+                waked[s] = 0.0
+            for m in range(count):
+                factor, row = factors[m], strength_row[upstream[m]]
                 for s in range(n_speeds):
-                    waked[s] += factor * strength[i, s]
+                    waked[s] += factor * strength[row, s]
             for s in range(n_speeds):
                 waked[s] = speeds_ms[s] * max(0.0, 1.0 - math.sqrt(waked[s]))
                 bucket[s] = np.int32(min(waked[s] * buckets_per_ms, last_bucket))

@@ -85,7 +85,8 @@ def _least_cost(
         while improved:
             improved = False
             for index, offer in enumerate(offers):
-                before, costs = types[index], {}
+                before = types[index]
+                costs: dict[CableType, float] = {}
                 for kind, own_cost in sorted(offer.items(), key=lambda item: item[1]):
                     if kind == before or own_cost < min(costs.values(), default=np.inf):
                         types[index] = kind

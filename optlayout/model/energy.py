@@ -60,20 +60,31 @@ class EnergyModel:
         # Map coordinates run to millions of metres, which would cost digits.
         x_m, y_m = x_m - x_m[0], y_m - y_m[0]
         headings, table = self.resource.headings, self.deficit_table
-        shape = (self.turbine.diameter_m, self.wake.decay)
+        diameter_m, decay = self.turbine.diameter_m, self.wake.decay
         moments = np.empty((len(headings), len(x_m), 2))
 
         def by_table(part: slice) -> None:
             assert table is not None
             factors = np.empty(moments[part].shape[:2])
-            wake_kernels.summed_squared_factors(x_m, y_m, headings[part], *shape, factors)
+            wake_kernels.summed_squared_factors(x_m, y_m, headings[part], diameter_m, decay, factors)
             found = table.lookup(self.resource.climate_of[part, None], self.wake_strength * np.sqrt(factors))
             moments[part] = found * self.resource.probabilities[part, None, None]
 
         def by_speed(part: slice) -> None:
             speeds_ms, weights = self._flow_cases
+            pieces, piece_of_bucket, buckets_per_ms = self._curve_lookup
             wake_kernels.waked_power(
-                x_m, y_m, headings[part], *shape, speeds_ms, weights[part], *self._curve_lookup, moments[part]
+                x_m,
+                y_m,
+                headings[part],
+                diameter_m,
+                decay,
+                speeds_ms,
+                weights[part],
+                pieces,
+                piece_of_bucket,
+                buckets_per_ms,
+                moments[part],
             )
 
         seconds_per_heading = self.seconds_per_layout(len(x_m)) / len(headings)
@@ -127,7 +138,9 @@ class EnergyModel:
         middles_ms = (grid_ms[1:] + grid_ms[:-1]) / 2
         with np.errstate(over="ignore", invalid="ignore"):
             density = np.nan_to_num([c.density(middles_ms) for c in climates]).max(axis=0)
-        effort = np.append(0.0, np.cumsum((np.sqrt(density) + 1e-9) * np.diff(grid_ms)))
+        # The floor keeps the tails from falling into one wide panel.
+        need = np.sqrt(density) + 0.1 * np.sqrt(density.max()) * (density > 1e-12 * density.max())
+        effort = np.append(0.0, np.cumsum((need + 1e-9) * np.diff(grid_ms)))
         even_ms = np.interp(np.linspace(0.0, effort[-1], self.speed_panels + 1), effort, grid_ms)
         return np.unique(np.concatenate([even_ms, knots_ms[corners]]))
 

@@ -50,8 +50,8 @@ class RowLayout:
         local_m[:, :, 1] = np.arange(self.rows)[:, None] * self.across_m
         if shifts_m is not None:
             local_m += shifts_m[:, None]
-        local_m, axes = local_m.reshape(-1, 2), self.axes
-        return np.array(self.origin_m) + local_m[:, :1] * axes[0] + local_m[:, 1:] * axes[1]
+        flat_m, axes = local_m.reshape(-1, 2), self.axes
+        return np.array(self.origin_m) + flat_m[:, :1] * axes[0] + flat_m[:, 1:] * axes[1]
 
 
 def too_close(distance_m: Floats, min_spacing_m: float) -> np.ndarray:

@@ -16,7 +16,7 @@ UNSHIFTED = 3  # a shift is its code minus this, in rotor diameters
 
 
 class RowDesigns:
-    """Two shift genes for each row; then, for the objective `lcc`, topology, voltage, cable and transformer."""
+    """Two shifts for each row; then, for the objective `lcc`, topology, voltage, cable and transformer."""
 
     def __init__(self, case: Case) -> None:
         assert isinstance(case.layout, RowLayout)
@@ -41,7 +41,7 @@ class RowDesigns:
             )
 
     def positions_m(self, values: Ints) -> Floats:
-        codes = values[: len(self.shift_genes)].reshape(-1, 2)
+        codes = values[: len(self.shift_genes)].reshape(-1, 2).astype(np.float64)
         return self.layout.positions_m((codes - UNSHIFTED) * self.case.turbine.diameter_m)
 
     def wiring(self, topology: int) -> Wiring:

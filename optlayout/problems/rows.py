@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from optlayout.arrays import Bits, Floats, Ints
 from optlayout.errors import InputError
 from optlayout.kernels import rows as kernels
+from optlayout.kernels.row_wakes import tabled_power
 from optlayout.kernels.threads import for_slices
 from optlayout.model.case import Case
 from optlayout.model.design import Design
@@ -29,7 +30,7 @@ class RowProblem(BinaryGenome):
         self._wake_tables = build_wake_tables(self._designs)
         self._cost_tables = build_cost_tables(self._designs)
         if self._wake_tables:
-            self._seconds_per_design = case.layout.count * (len(case.resource.toward_deg) + 4) * 2.5e-9
+            self._seconds_per_design = case.layout.count * (len(case.resource.toward_deg) + 4) * 2e-9
         else:
             self._seconds_per_design = case.energy_model.seconds_per_layout(case.layout.count)
         self.evaluate(np.zeros((1, self.n_bits), np.uint8))  # compile now, so that no run's clock includes it
@@ -95,7 +96,7 @@ class RowProblem(BinaryGenome):
     def _power(self, values: Ints) -> Floats:
         power = np.empty((len(values), self.case.layout.count, 2))
         if self._wake_tables:
-            kernels.tabled_power(values, self._wake_tables, power)
+            tabled_power(values, self._wake_tables, power)
         else:
             for index, design in enumerate(values):
                 power[index] = self.case.energy_model.power_moments(*self._designs.positions_m(design).T)

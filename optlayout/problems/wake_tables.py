@@ -4,7 +4,7 @@ import numpy as np
 
 from optlayout.arrays import Floats
 from optlayout.kernels import wake as wake_kernels
-from optlayout.kernels.rows import WakeTables
+from optlayout.kernels.row_wakes import LANES, WakeTables
 from optlayout.model.layouts import too_close
 from optlayout.model.limits import PENALTY
 from optlayout.problems.row_designs import SHIFT_CODES, RowDesigns
@@ -57,15 +57,26 @@ def build_wake_tables(designs: RowDesigns) -> WakeTables | None:
             squared_deficits[index] += by_gap[:, :, start : start + layout.per_row]
     squared_deficits *= model.wake_strength**2
 
-    blocks = squared_deficits.reshape(-1, size)
-    block_of = np.where(blocks.any(axis=1), np.arange(len(blocks)), -1).reshape(shape)
-    block_of[layout.rows - 1] = -1
+    padding = -size % LANES
+    blocks = np.pad(squared_deficits.reshape(-1, size), ((0, 0), (0, padding)))
+    starts = np.arange(len(blocks)).reshape(shape) * (size + padding)
+    block_at = np.where(blocks.any(axis=1).reshape(shape), starts, -1)
+    block_at[layout.rows - 1] = -1
+    first_cubic = np.tile(resource.climate_of * table.cubics[0].size, layout.per_row)
     return WakeTables(
-        block_of=block_of,
-        blocks=blocks,
-        own_block=squared_deficits[layout.rows - 1, SHIFT_CODES - 1, SHIFT_CODES - 1].ravel(),
-        first_cell=np.tile(resource.climate_of * (table.cells + 1), layout.per_row).astype(np.uint32),
-        cells=table.cells,
-        cubics=table.cubics.reshape(-1, 8),
+        block_at=block_at,
+        blocks=_aligned(blocks),
+        own_block_at=int(starts[layout.rows - 1, SHIFT_CODES - 1, SHIFT_CODES - 1]),
+        first_cubic=np.pad(first_cubic, (0, padding)).astype(np.float64),
+        cells=float(table.cells),
+        cubics=_aligned(table.cubics.swapaxes(2, 3)),
         probabilities=np.ascontiguousarray(resource.probabilities, dtype=np.float64),
     )
+
+
+def _aligned(table: Floats) -> Floats:
+    """A flat copy that starts on a cache line, so that no vector load straddles two."""
+    room = np.empty(table.size + LANES)
+    copy = room[-room.ctypes.data // 8 % LANES :][: table.size]
+    copy[:] = table.ravel()
+    return copy

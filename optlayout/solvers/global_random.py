@@ -1,4 +1,4 @@
-"""DEAP and pyswarms draw from global generators. Lend them one seeded from the run, and put the caller's back."""
+"""DEAP and pyswarms draw from global generators. Lend them the run's, and put the caller's back."""
 
 import random
 import threading
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+from numpy.random import mtrand
 
 _lock = threading.Lock()
 
@@ -24,10 +25,10 @@ def python_random_from(rng: np.random.Generator) -> Iterator[None]:
 @contextmanager
 def numpy_random_from(rng: np.random.Generator) -> Iterator[None]:
     with _lock:
-        callers_generator, callers_state = np.random.get_bit_generator(), np.random.get_state(legacy=False)
+        callers_generator, callers_state = mtrand.get_bit_generator(), np.random.get_state(legacy=False)
         try:
-            np.random.set_bit_generator(rng.bit_generator)
+            mtrand.set_bit_generator(rng.bit_generator)
             yield
         finally:
-            np.random.set_bit_generator(callers_generator)
+            mtrand.set_bit_generator(callers_generator)
             np.random.set_state(callers_state)  # restores a cached normal draw too

@@ -21,7 +21,8 @@ class _Individual(bytearray):
 class SGA:
     """Genetic algorithm: tournaments, two-point crossover, bit flips and one elite.
 
-    `mutation_rate` is for each bit, and by default one over their number. Without `generations` it runs
+    `mutation_rate` is for each bit, and by default one over their number. After `restart_after`
+    generations without progress, a random population takes over. Without `generations` it runs
     until the budget ends, or with no budget for the paper's 2,500.
     """
 
@@ -31,10 +32,12 @@ class SGA:
     tournament: int = 3
     crossover_rate: float = 0.9
     mutation_rate: float | None = None
+    restart_after: int = 30
 
     def __post_init__(self) -> None:
         require_whole("population", self.population, 2)
         require_whole("tournament", self.tournament, 1)
+        require_whole("restart_after", self.restart_after, 1)
         require_between("crossover_rate", self.crossover_rate, 0, 1)
         if self.generations is not None:
             require_whole("generations", self.generations, 1)
@@ -43,14 +46,22 @@ class SGA:
 
     def solve(self, search: Search, rng: np.random.Generator) -> None:
         shape = (self.population, search.problem.n_bits)
-        population = [_Individual(row.tobytes()) for row in rng.integers(2, size=shape, dtype=np.uint8)]
+        population: list[_Individual] = []
+        best_cost, improved_at = np.inf, 0
         for generation in search.iterate(self.generations, without_budget=2500):
-            if generation:
+            if population and generation - improved_at <= self.restart_after:
                 with python_random_from(rng):
                     population = self._breed(population)
+            else:
+                population = [
+                    _Individual(row.tobytes()) for row in rng.integers(2, size=shape, dtype=np.uint8)
+                ]
+                best_cost = np.inf
             costs = search.evaluate(np.frombuffer(bytearray().join(population), np.uint8).reshape(shape))
             for individual, cost in zip(population, costs.tolist(), strict=True):
                 individual.fitness = -cost
+            if costs.min() < best_cost:
+                best_cost, improved_at = costs.min(), generation
 
     def _breed(self, parents: list[_Individual]) -> list[_Individual]:
         n_bits = len(parents[0])
