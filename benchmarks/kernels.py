@@ -1,13 +1,9 @@
 """The kernels beside PyWake on one core, and two threads beside one."""
 
-import os
-
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[variable] = "1"
-
 import harness
 import numpy as np
 import pywake_peer as peer
+from threadpoolctl import threadpool_limits
 
 import optlayout
 from optlayout.formats.case_file import build_case
@@ -65,7 +61,7 @@ def two_threads():
 
 
 if __name__ == "__main__":
-    with thread_limit(1):
+    with thread_limit(1), threadpool_limits(1):
         rows_beside_pywake("paper57", 10_000)
         rows_beside_pywake("kuroshio")
         horns_rev_beside_pywake()

@@ -8,7 +8,7 @@ import typer
 from optlayout.cli import terminal
 from optlayout.errors import InputError, suggest
 
-# Each is a module in cli/studies.
+# Each is a module in cli/reproductions.
 STUDIES = ("solvers",)
 
 
@@ -24,4 +24,4 @@ def reproduce(
     if study.lower() not in STUDIES:
         raise InputError(f"there is no study '{study}'; {suggest(study, STUDIES)}")
     terminal.announce_compiling()
-    import_module(f"optlayout.cli.studies.{study.lower().replace('-', '_')}").show(runs, jobs, as_json)
+    import_module(f"optlayout.cli.reproductions.{study.lower().replace('-', '_')}").show(runs, jobs, as_json)

@@ -12,6 +12,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -38,9 +39,11 @@ def read_text(path: Path, max_bytes: int) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{path}: damaged or cut-off {encoding} text; save it again as UTF-8") from None
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
         if "\0" not in text:
-            warn(f"{path}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
+            warn(
+                f"{path}: some bytes are not UTF-8, and were read as Windows-1252; save it as UTF-8 if names look wrong"
+            )
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as UTF-8 text")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")

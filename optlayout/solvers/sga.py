@@ -21,9 +21,9 @@ class _Individual(bytearray):
 class SGA:
     """Genetic algorithm: tournaments, two-point crossover, bit flips and one elite.
 
-    `mutation_rate` is for each bit, and by default one over their number. After `restart_after`
-    generations without progress, a random population takes over. Without `generations` it runs
-    until the budget ends, or with no budget for the paper's 2,500.
+    `mutation_rate` is for each bit, and by default one over their number. After `restart_after` generations
+    without progress (by default one for each bit), a random population takes over. Without `generations` it
+    runs until the budget ends, or with no budget for the paper's 2,500.
     """
 
     name: ClassVar[str] = "sga"
@@ -32,24 +32,25 @@ class SGA:
     tournament: int = 3
     crossover_rate: float = 0.9
     mutation_rate: float | None = None
-    restart_after: int = 30
+    restart_after: int | None = None
 
     def __post_init__(self) -> None:
         require_whole("population", self.population, 2)
         require_whole("tournament", self.tournament, 1)
-        require_whole("restart_after", self.restart_after, 1)
         require_between("crossover_rate", self.crossover_rate, 0, 1)
-        if self.generations is not None:
-            require_whole("generations", self.generations, 1)
+        for setting in ("generations", "restart_after"):
+            if getattr(self, setting) is not None:
+                require_whole(setting, getattr(self, setting), 1)
         if self.mutation_rate is not None:
             require_between("mutation_rate", self.mutation_rate, 0, 1)
 
     def solve(self, search: Search, rng: np.random.Generator) -> None:
         shape = (self.population, search.problem.n_bits)
         population: list[_Individual] = []
+        patience = self.restart_after or shape[1]
         best_cost, improved_at = np.inf, 0
         for generation in search.iterate(self.generations, without_budget=2500):
-            if population and generation - improved_at <= self.restart_after:
+            if population and generation - improved_at <= patience:
                 with python_random_from(rng):
                     population = self._breed(population)
             else:

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from optlayout.cli import terminal
-from optlayout.cli.studies.verdicts import show_claims
+from optlayout.cli.reproductions.verdicts import show_claims
 from optlayout.papers.solver_table import SolverTable, reproduce_solvers
 from optlayout.report.tables import plain_table
 

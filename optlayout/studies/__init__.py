@@ -1,0 +1,1 @@
+"""Engineering studies of a site, a network or a design."""
