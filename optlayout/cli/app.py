@@ -2,24 +2,37 @@
 
 import io
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from optlayout import __version__
-from optlayout.cli import cases, evaluate, init, optimize, reproduce, solvers
 from optlayout.cli.terminal import reporting_faults
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (
-    reproduce.reproduce,
-    optimize.optimize,
-    evaluate.evaluate,
-    init.init,
-    cases.cases,
-    solvers.solvers,
-):
-    app.command()(reporting_faults()(command))
+# Each is a module here, with a function of the same name.
+_COMMANDS = (
+    "reproduce",
+    "init",
+    "optimize",
+    "evaluate",
+    "campaign",
+    "report",
+    "resource",
+    "extremes",
+    "reliability",
+    "transformers",
+    "sensitivity",
+    "ride_through",
+    "export",
+    "cases",
+    "solvers",
+)
+for _name in _COMMANDS:
+    if find_spec(f"optlayout.cli.{_name}"):
+        app.command()(reporting_faults()(getattr(import_module(f"optlayout.cli.{_name}"), _name)))
 
 
 def _show_version(wanted: bool) -> None:

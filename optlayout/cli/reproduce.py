@@ -9,7 +9,7 @@ from optlayout.cli import terminal
 from optlayout.errors import InputError, suggest
 
 # Each is a module in cli/reproductions.
-STUDIES = ("solvers",)
+STUDIES = ("solvers", "turbine", "schemes", "failures", "transformers", "ride-through")
 
 
 def reproduce(

@@ -77,7 +77,7 @@ def build_case(document: Document) -> Case:
     case = Case(
         name=file.name or Path(document.name).stem,
         turbine=turbine,
-        resource=file.resource.build(document),
+        resource=file.resource.build(document, turbine, file.medium),
         layout=layout,
         wake=Jensen(file.wake.decay) if file.wake else Jensen(),
         network=file.network.build(document, layout) if file.network else None,

@@ -21,6 +21,7 @@ from optlayout.formats.schema import (
     require_equal_lengths,
 )
 from optlayout.model.resource import Distribution, Normal, Resource, SpeedBins, Weibull
+from optlayout.model.turbine import Turbine
 
 _ROUNDING = 0.0201  # how far from 1 a sum of rounded probabilities may be
 _Scale = Annotated[float, Field(ge=1e-3, le=200), Numeric]
@@ -76,7 +77,7 @@ class ResourceBlock(Block):
             require_distinct("directions_deg", [direction % 360 for direction in self.directions_deg])
         return self
 
-    def build(self, document: Document) -> Resource:
+    def build(self, document: Document, turbine: Turbine, medium: str | None) -> Resource:
         path = ["resource", "probabilities"]
         probabilities = _as_probabilities(np.array([self.probabilities]), document, path)[0]
         if not probabilities.any():

@@ -1,5 +1,6 @@
 """A case file's `turbine`."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -45,6 +46,8 @@ class TurbineBlock(Block):
     cut_out_ms: Speed | None = None
     thrust_coefficient: Share | None = None
     availability: Annotated[float, Field(gt=0, le=1), Numeric] = 1.0
+    hub_height_m: Annotated[float, Field(gt=0, le=2000), Numeric] | None = None
+    survival_ms: Speed | None = None
     curve: CurveBlock | None = None
 
     @model_validator(mode="after")
@@ -71,6 +74,9 @@ class TurbineBlock(Block):
         return curve
 
     def build(self, document: Document) -> Turbine:
+        return replace(self._machine(document), hub_height_m=self.hub_height_m, survival_ms=self.survival_ms)
+
+    def _machine(self, document: Document) -> Turbine:
         if self.curve is None:
             return Turbine(self.diameter_m, self._cubic(), self.thrust_coefficient, self.availability)
         ct = self.curve.ct

@@ -59,6 +59,8 @@ class Turbine:
     curve: CubicCurve | TabledCurve
     thrust_coefficient: float | None = None
     availability: float = 1.0
+    hub_height_m: float | None = None
+    survival_ms: float | None = None
 
     @property
     def rated_power_mw(self) -> float:
