@@ -3,6 +3,10 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from itertools import islice
+from pathlib import Path
+
+from optlayout.formats.atomic import atomic_file
 
 
 def inert(cell: object) -> object:
@@ -12,9 +16,20 @@ def inert(cell: object) -> object:
     return cell
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def _lines(rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(inert, header))
-    writer.writerows(map(inert, row) for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(map(inert, row) for row in rows)
     return text.getvalue()
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return _lines([header, *rows])
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Atomically, and a few rows at a time, so that a long table needs no memory."""
+    pending = iter(rows)
+    with atomic_file(path) as file:
+        file.write(_lines([header]).encode())
+        while some := list(islice(pending, 1000)):
+            file.write(_lines(some).encode())

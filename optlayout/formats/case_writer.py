@@ -1,0 +1,107 @@
+"""A case as a document that stands alone: defaults filled in, and no reference to another file."""
+
+import json
+from dataclasses import asdict, fields
+from typing import Any
+
+from optlayout.formats.schema import FORMAT
+from optlayout.model.case import Case
+from optlayout.model.electrical import Electrical
+from optlayout.model.layouts import FixedLayout, RowLayout
+from optlayout.model.resource import Normal, Resource, SpeedBins
+from optlayout.model.turbine import CubicCurve, Turbine
+
+
+def case_to_data(case: Case) -> dict[str, Any]:
+    """Plain JSON values, from which `build_case` gives a case that scores every design alike."""
+    data = {
+        "format": FORMAT,
+        "name": case.name,
+        "description": case.description,
+        "medium": case.medium,
+        "turbine": _turbine(case.turbine),
+        "resource": _resource(case.resource),
+        "wake": {"model": "jensen", **asdict(case.wake)},
+        "layout": _layout(case.layout),
+        "network": _network(case.network) if case.network else None,
+        "economics": asdict(case.economics),
+        "objective": case.objective,
+    }
+    return json.loads(
+        json.dumps(data), object_hook=lambda block: {k: v for k, v in block.items() if v is not None}
+    )
+
+
+def _turbine(turbine: Turbine) -> dict[str, Any]:
+    data = asdict(turbine)
+    return {**data, "curve": None, **data["curve"]} if isinstance(turbine.curve, CubicCurve) else data
+
+
+def _resource(resource: Resource) -> dict[str, Any]:
+    climates = resource.climates
+    speed: dict[str, Any]
+    if isinstance(climates, SpeedBins):
+        rows = climates.probabilities[resource.climate_of]
+        speed = {"bins_ms": climates.speeds_ms.tolist(), "probabilities": rows.tolist()}
+    else:
+        each = [asdict(climates[index]) for index in resource.climate_of]
+        columns = {f.name: [climate[f.name] for climate in each] for f in fields(climates[0])}
+        name = "normal" if isinstance(climates[0], Normal) else "weibull"
+        speed = {
+            name: {key: values if len(set(values)) > 1 else values[0] for key, values in columns.items()}
+        }
+    return {
+        "convention": "toward",
+        "directions_deg": resource.toward_deg.tolist(),
+        "probabilities": resource.probabilities.tolist(),
+        "speed": speed,
+    }
+
+
+def _one_or_many(values: Any) -> Any:
+    return values[0] if len(values) == 1 else list(values)
+
+
+def _layout(layout: FixedLayout | RowLayout) -> dict[str, Any]:
+    if isinstance(layout, RowLayout):
+        return {"kind": "rows", **asdict(layout)}
+    return {
+        "kind": "fixed",
+        "ids": [turbine.id for turbine in layout.turbines],
+        "x_m": [turbine.x_m for turbine in layout.turbines],
+        "y_m": [turbine.y_m for turbine in layout.turbines],
+        "min_spacing_m": layout.min_spacing_m,
+    }
+
+
+def _network(network: Electrical) -> dict[str, Any]:
+    rates, export = network.failures, None
+    if network.export:
+        export = asdict(network.export)
+        export |= {**export.pop("type"), "name": None}
+    return {
+        "substations": [asdict(node) for node in network.substations],
+        "voltage_kv": _one_or_many(network.voltages_kv),
+        "topology": _one_or_many(network.topologies),
+        "cables": [asdict(cable) for cable in network.cables] or None,
+        "transformers": [asdict(scheme) for scheme in network.transformers] or None,
+        "power_factor": network.power_factor,
+        "grid_voltage_kv": network.grid_voltage_kv,
+        "export": export,
+        "disconnectors": network.disconnectors,
+        "prices": asdict(network.prices),
+        "failures": {
+            "cable": {
+                "failures_per_year_km": rates.cable_per_km.per_year,
+                "repair_h": rates.cable_per_km.repair_h,
+            },
+            **{
+                part: {
+                    "failures_per_year": getattr(rates, part).per_year,
+                    "repair_h": getattr(rates, part).repair_h,
+                }
+                for part in ("transformer", "busbar", "breaker")
+            },
+            "switching_h": rates.switching_h,
+        },
+    }
