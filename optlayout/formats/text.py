@@ -32,7 +32,10 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The file's text, with plain spaces and line ends, in any encoding that Windows or a spreadsheet writes."""
-    content = read_bytes(path, max_bytes)
+    return decode_text(path, read_bytes(path, max_bytes))
+
+
+def decode_text(path: Path, content: bytes) -> str:
     encoding = _marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -46,9 +49,10 @@ def read_text(path: Path, max_bytes: int) -> str:
             )
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as UTF-8 text")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    if not text.strip():
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     return text
 

@@ -1,0 +1,78 @@
+"""What a table's cell holds: a number, a blank, a date, a unit or a name."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_BLANKS = {"", "-", "--", "---", "–", "—", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing"}
+_SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?")
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([ '’]\d{3})+([.,]\d+)?")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
+_DATE_OR_CLOCK = re.compile(
+    r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}|\d{1,2}:\d\d|\d{4}[-/]\d\d$|\d{8}[T_ ]\d{4}"
+    r"|\d{1,2}[-/. ]*[^\W\d]{3,9}[-/., ]*\d{2,4}\b|([a-z]{3,9},? )?[a-z]{3,9}\.? \d{1,2},? \d{4}",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|.*[/%°].*|[kcm]?m|[kmg]?(w|wh|va?|n)|s|sec|h|hr|mn|min|yr|mo|dy|deg.*|kn|kts?|knots?|mph|kph|kmh"
+    r"|mps|[ck]?m[ .]?s\^?-1|met(er|re)s?\b.*|[hk]?pa|mbar|ft|rpm|rad|volts?|ts|rn|utc|gmt|units?|-+|yyyy.*|text",
+    re.IGNORECASE,
+)
+
+
+def name_key(name: str) -> str:
+    """A name without its case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def is_blank(cell: str) -> bool:
+    """Empty, or a word that every program uses for no value. Numeric sentinels belong to their formats."""
+    word = cell.strip().lower()
+    return word in _BLANKS or bool(_SHEET_ERROR.fullmatch(word) and not word[1:].isdigit())
+
+
+def is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell.lstrip("#").strip()))
+
+
+def is_value(cell: str) -> bool:
+    """A number, a date or a time of day."""
+    return parse_number(cell, ",") is not None or bool(_DATE_OR_CLOCK.match(cell))
+
+
+def is_ambiguous_number(cell: str) -> bool:
+    """Whether the cell's one mark may be a decimal mark or set off thousands, as in 1,234."""
+    return sum(map(cell.count, ".,")) == 1 and any(form.fullmatch(cell) for form in _GROUPED.values())
+
+
+def parse_number(cell: str, decimal: str | None) -> float | None:
+    """`decimal` is the file's decimal mark, which settles 1,234 and 1.234. Without one, 1,234 is no number."""
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").strip().lstrip("'")
+    if _SPACED_THOUSANDS.fullmatch(text):
+        text, decimal = re.sub("[ '’]", "", text), "," if "," in text else "."
+    marks = [character for character in text if character in ".,"]
+    if len(set(marks)) == 2:
+        whole, _, fraction = text.rpartition(marks[-1])
+        if not _GROUPED[marks[0]].fullmatch(whole):
+            return None
+        text = f"{whole.replace(marks[0], '')}.{fraction}"
+    elif marks and _GROUPED[marks[0]].fullmatch(text):
+        if marks == [","] and decimal is None:
+            return None
+        if len(marks) > 1 or marks[0] != (decimal or "."):
+            text = text.replace(marks[0], "")
+    text = text.replace(",", ".")
+    return float(text) if _PLAIN.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some number among the cells can only be using as its decimal mark."""
+    found = set()
+    for cell in cells:
+        marks = [character for character in cell if character in ".,"]
+        is_telling = marks and marks.count(marks[-1]) == 1 and not is_ambiguous_number(cell)
+        if is_telling and parse_number(cell, ",") is not None:
+            found.add(marks[-1])
+    return found
