@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from optlayout.model.design import Network
 from optlayout.model.electrical import Electrical
 from optlayout.model.energy import EnergyModel, Jensen
 from optlayout.model.layouts import FixedLayout, RowLayout
 from optlayout.model.prices import Economics
 from optlayout.model.resource import Resource
+from optlayout.model.site import Site
 from optlayout.model.turbine import Turbine
 
 
@@ -16,7 +18,8 @@ from optlayout.model.turbine import Turbine
 class Case:
     """Complete in itself: it refers to no file, so it can be sent to another machine.
 
-    `source` is the file or bundled name that it came from, for messages.
+    `source` is the file or bundled name that it came from, for messages. `wiring` is a fixed layout's own
+    cables. `assumptions` say what filled the gaps of its source, and are repeated with every result.
     """
 
     name: str
@@ -30,6 +33,9 @@ class Case:
     medium: Literal["water", "air"] | None = None
     description: str = ""
     source: str = "case"
+    site: Site = field(default_factory=Site)
+    wiring: Network | None = None
+    assumptions: tuple[str, ...] = ()
 
     @cached_property
     def energy_model(self) -> EnergyModel:

@@ -7,9 +7,11 @@ from optlayout.model.case import Case
 from optlayout.model.design import Design
 from optlayout.model.layouts import close_pairs
 
+_EDGE_TOLERANCE_M = 0.1  # published boundaries are rounded to this
+
 
 def layout_warnings(case: Case, design: Design) -> list[str]:
-    warnings = []
+    warnings = [*case.assumptions, *_site_warnings(case, design)]
     if len(design.turbines) != case.layout.count:
         warnings.append(f"The design has {len(design.turbines)} turbines and the case {case.layout.count}.")
     if case.layout.min_spacing_m < case.turbine.diameter_m:
@@ -17,6 +19,20 @@ def layout_warnings(case: Case, design: Design) -> list[str]:
         if pair:
             first, second = (design.turbines[index].id for index in pair[:2])
             warnings.append(f"Some rotors can touch: {first} and {second} are {pair[2]:.4g} m apart.")
+    return warnings
+
+
+def _site_warnings(case: Case, design: Design) -> list[str]:
+    positions_m, warnings = design.positions_m(), []
+    for place, distances_m in (
+        ("outside the boundary", case.site.outside_m(positions_m)),
+        ("inside an exclusion", case.site.excluded_m(positions_m)),
+    ):
+        strays = np.flatnonzero(distances_m > _EDGE_TOLERANCE_M).tolist()
+        if strays:
+            named = [f"{design.turbines[index].id} by {distances_m[index]:,.1f} m" for index in strays[:10]]
+            subject = "1 turbine stands" if len(strays) == 1 else f"{len(strays)} turbines stand"
+            warnings.append(f"{subject} {place}: {', '.join(named)}{', and more' * (len(strays) > 10)}.")
     return warnings
 
 

@@ -18,13 +18,13 @@ def make_problem(case: Case) -> RowProblem:
 
 
 def default_design(case: Case) -> Design:
-    """The case's own positions. Rows stand unshifted, with the cheapest network for that."""
+    """The case's own positions and cables. Rows stand unshifted, with the cheapest network for that."""
     if not isinstance(case.layout, FixedLayout):
         problem = make_problem(case)
         return problem.decode(problem.unshifted())
-    if case.objective != "aep":
+    if case.wiring is None and case.objective != "aep":
         raise InputError(
             f"{case.source}: objective: a fixed layout has no cables to price; "
-            "set `objective: aep`, or give a design file with --design"
+            "set `objective: aep`, add `wiring`, or give a design file with --design"
         )
-    return Design(case.layout.turbines)
+    return Design(case.layout.turbines, case.wiring)
