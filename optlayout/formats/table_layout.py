@@ -48,7 +48,7 @@ def find_layout(lines: list[str]) -> Layout | None:
     """None if no row holds a number or a date."""
     filled = {number: line for number, line in enumerate(lines) if not _NO_CONTENT.fullmatch(line)}
     tail = [line for line in filled.values() if re.search(r"\d", line)][-_TAIL_ROWS:]
-    layouts = []
+    layouts: list[Layout] = []
     for delimiter in (";", "\t", "|", ",", SPACES, UNDIVIDED):
         rows = [split_cells(line, delimiter) for line in tail]
         valued = sum(len(row) > 1 and any(map(is_value, row)) for row in rows)

@@ -55,12 +55,18 @@ class SpeedBins:
 
 @dataclass(frozen=True, eq=False)
 class Resource:
-    """Exact directions, each with its probability and the index of its speed climate."""
+    """Exact directions, each with its probability and the index of its speed climate.
+
+    A dated record also gives `monthly_speeds`, with a climate for each month from January. The row of a month
+    that the record does not cover is all zero. `fifty_year_ms` is the 50-year speed at the hub, where known.
+    """
 
     toward_deg: Floats
     probabilities: Floats
     climate_of: Ints
     climates: SpeedBins | tuple[Distribution, ...]
+    monthly_speeds: SpeedBins | None = None
+    fifty_year_ms: float | None = None
 
     @cached_property
     def headings(self) -> Floats:
