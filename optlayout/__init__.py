@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from optlayout.campaign.runner import run_campaign as run_campaign
     from optlayout.errors import InputError as InputError
     from optlayout.errors import InputWarning as InputWarning
     from optlayout.formats.case_file import load_case as load_case
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from optlayout.model.evaluation import evaluate as evaluate
     from optlayout.model.result import Result as Result
     from optlayout.problems.factory import make_problem as make_problem
+    from optlayout.report.page import write_report as write_report
     from optlayout.runs.single import Interrupted as Interrupted
     from optlayout.runs.single import optimize as optimize
     from optlayout.search.protocols import Problem as Problem
@@ -40,6 +42,8 @@ _MODULES = {
     "load_design": "formats.design_file",
     "make_problem": "problems.factory",
     "optimize": "runs.single",
+    "run_campaign": "campaign.runner",
+    "write_report": "report.page",
     "save_result": "formats.result_file",
 }
 __all__ = list(_MODULES)

@@ -26,6 +26,9 @@ def optimize(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save the result and a picture here.")
     ] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting of the solver.")
+    ] = None,
     as_json: terminal.JsonOption = False,
 ) -> None:
     """Search for the best design."""
@@ -34,9 +37,11 @@ def optimize(
     from optlayout.model.limits import is_feasible
     from optlayout.runs import single
     from optlayout.search.tracker import Search
+    from optlayout.solvers.registry import DEFAULT_SOLVER, get_solver
 
     terminal.announce_compiling()
     loaded = load_case(case)
+    chosen = get_solver(solver or DEFAULT_SOLVER, terminal.assignments("--set", settings))
     if out:
         prepare_folder(out)
     with terminal.progress_bar("Searching") as advance:
@@ -51,7 +56,7 @@ def optimize(
 
         try:
             result = single.optimize(
-                loaded, solver, seed, evaluations=evaluations, seconds=seconds, jobs=jobs, on_batch=on_batch
+                loaded, chosen, seed, evaluations=evaluations, seconds=seconds, jobs=jobs, on_batch=on_batch
             )
         except single.Interrupted as interruption:
             result = interruption.result
@@ -67,11 +72,13 @@ def optimize(
 
 
 def _save(case: "Case", result: "Result", folder: Path) -> None:
-    from optlayout.formats.result_file import RESULT_NAME, save_result
+    from optlayout.formats.run_folder import save_run
 
-    save_result(result, folder / RESULT_NAME)  # first, since matplotlib is slow to load
+    save_run(case, result, folder)  # first, since matplotlib is slow to load
     from optlayout.report.farm_plot import farm_figure
     from optlayout.report.figures import save_figure
 
     save_figure(farm_figure(case, result), folder / "farm.png")
-    terminal.tell(f"Saved {RESULT_NAME} and farm.png in {folder}")
+    terminal.tell(
+        f"Saved result.json and farm.png in {folder}. For a page of it, run: optlayout report {folder}"
+    )

@@ -1,6 +1,7 @@
 """optlayout solvers"""
 
 from optlayout.cli import terminal
+from optlayout.errors import InputError
 
 
 def solvers(as_json: terminal.JsonOption = False) -> None:
@@ -10,7 +11,11 @@ def solvers(as_json: terminal.JsonOption = False) -> None:
 
     entries, rows = [], []
     for name in solver_names():
-        solver = get_solver(name)
+        try:
+            solver = get_solver(name)
+        except InputError as error:
+            terminal.tell(f"Warning: {error}", "yellow")
+            continue
         summary, settings = (solver.__doc__ or "").strip().split("\n")[0], settings_of(solver)
         entries.append(
             {"name": name, "description": summary, "default": name == DEFAULT_SOLVER, "settings": settings}

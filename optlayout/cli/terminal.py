@@ -15,12 +15,27 @@ from optlayout.errors import InputError
 if TYPE_CHECKING:
     from optlayout.model.result import Result
 
+RUNS_FAILED = 1
 BAD_INPUT = 2
 NOT_FEASIBLE = 3
 INTERRUPTED = 130
 
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or a bundled case's name.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def assignments(flag: str, texts: list[str] | None) -> dict[str, Any]:
+    """KEY=VALUE flags. A value is read as YAML, and one with commas as a list."""
+    from optlayout.formats.document import parse_document
+
+    values = {}
+    for text in texts or ():
+        key, _, value = text.partition("=")
+        if not key.strip() or not value.strip():
+            raise InputError(f"{flag} {text}: write it as KEY=VALUE")
+        items = parse_document(f"[{value}]", f"{flag} {key}").data
+        values[key.strip()] = items[0] if len(items) == 1 else items
+    return values
 
 
 def tell(message: str, style: str = "") -> None:

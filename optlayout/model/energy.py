@@ -16,6 +16,11 @@ from optlayout.model.turbine import Turbine
 _CURVE_BUCKETS = 1024
 
 
+def wake_strength(thrust_coefficient: float) -> float:
+    """1 − √(1 − Ct): the deficit just behind the rotor."""
+    return 1.0 - max(0.0, 1.0 - thrust_coefficient) ** 0.5
+
+
 @dataclass(frozen=True)
 class Jensen:
     """A top-hat wake whose radius grows by `decay` metres a metre."""
@@ -41,9 +46,9 @@ class EnergyModel:
 
     @property
     def wake_strength(self) -> float:
-        """1 − √(1 − Ct), for a constant Ct."""
+        """For a constant Ct."""
         assert self.turbine.thrust_coefficient is not None
-        return 1.0 - (1.0 - self.turbine.thrust_coefficient) ** 0.5
+        return wake_strength(self.turbine.thrust_coefficient)
 
     @cached_property
     def ideal_mw(self) -> float:

@@ -1,8 +1,12 @@
-"""Many runs side by side, through joblib."""
+"""Many runs side by side on one machine, through joblib."""
 
+import os
 import signal
-from collections.abc import Iterator, Sequence
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
@@ -14,6 +18,9 @@ from optlayout.runs.single import run_solver
 from optlayout.search.protocols import Solver
 from optlayout.search.tracker import Budget, require_whole
 
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
 
 @dataclass(frozen=True)
 class Task:
@@ -24,22 +31,41 @@ class Task:
 
 
 def run_tasks(tasks: Sequence[Task], jobs: int | None = None) -> Iterator[Result]:
-    """The tasks' results in order. Each run has one thread, and `jobs` (by default, the cores) run at once."""
-    if jobs is not None:
-        require_whole("jobs", jobs, 1)
+    """The tasks' results, in order. Each run has one thread."""
     for case in {task.case for task in tasks}:
         make_problem(case)  # compile once here, and not in every worker
-    with parallel_config(backend="loky", inner_max_num_threads=1, initializer=_ignore_ctrl_c):
+    return side_by_side(_run, tasks, len(tasks), jobs, in_order=True)
+
+
+def side_by_side(
+    work: Callable[[Item], Outcome], items: Iterable[Item], count: int, jobs: int | None, *, in_order: bool
+) -> Iterator[Outcome]:
+    """`work` on each of `count` items, in `jobs` processes (by default, one a core). Items are drawn as needed."""
+    if jobs is not None:
+        require_whole("jobs", jobs, 1)
+    with parallel_config(
+        backend="loky", inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),)
+    ):
         parallel = Parallel(
-            n_jobs=min(jobs or cpu_count(), len(tasks)), return_as="generator", max_nbytes=None
+            n_jobs=max(1, min(jobs or cpu_count(), count)),
+            return_as="generator" if in_order else "generator_unordered",
+            batch_size=1,
+            max_nbytes=None,
         )
-        results = parallel(delayed(_run)(task) for task in tasks)
-    yield from results
+        return parallel(delayed(work)(item) for item in items)
 
 
-def _ignore_ctrl_c() -> None:
-    """The terminal sends it to the workers too; the parent ends them."""
+def _serve(parent_pid: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive one that was killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def exit_with_parent() -> None:
+        while os.getppid() == parent_pid:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere an orphan keeps its parent's id
+        threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
 def _run(task: Task) -> Result:

@@ -1,39 +1,99 @@
-"""Solvers by name."""
+"""Solvers by name: our own, and those that other packages register as `optlayout.solvers` entry points."""
 
+import inspect
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
-from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from optlayout.errors import InputError, suggest
 from optlayout.search.protocols import Solver
 
-DEFAULT_SOLVER = "hbpso"
+DEFAULT_SOLVER = "ils"
+_GROUP = "optlayout.solvers"
 # Imported on first use, since DEAP and pyswarms are slow to load.
 _BUILT_IN = {
-    "sga": "optlayout.solvers.sga:SGA",
-    "bpso": "optlayout.solvers.bpso:BPSO",
-    "hbpso": "optlayout.solvers.hbpso:HBPSO",
+    name: EntryPoint(name, f"optlayout.solvers.{place}", _GROUP)
+    for name, place in {
+        "ils": "ils:ILS",
+        "sga": "sga:SGA",
+        "bpso": "bpso:BPSO",
+        "hbpso": "hbpso:HBPSO",
+        "random": "random_search:RandomSearch",
+    }.items()
 }
 
 
+def _entries() -> dict[str, EntryPoint]:
+    """A plug-in cannot take a built-in solver's name."""
+    return {**_BUILT_IN, **{entry.name.lower(): entry for entry in entry_points(group=_GROUP)}, **_BUILT_IN}
+
+
 def solver_names() -> list[str]:
-    return list(_BUILT_IN)
+    return list(_entries())
 
 
-def get_solver(solver: str | Solver) -> Solver:
-    """The solver of this name with its usual settings, or the given object."""
+def get_solver(solver: str | Solver, settings: Mapping[str, Any] | None = None) -> Solver:
+    """The solver of this name with these settings, or the given object."""
     if not isinstance(solver, str):
-        if isinstance(solver, type) or not isinstance(solver, Solver):
+        if not _is_solver(solver):
             raise InputError(f"solver: {solver!r} is neither a name nor an object with `name` and `solve`")
+        if settings:
+            raise InputError(
+                f"settings: '{solver.name}' is given as an object; set them on it, or give its name"
+            )
         return solver
+
     name = solver.strip().lower()
-    if name not in _BUILT_IN:
+    entry = _BUILT_IN.get(name) or _entries().get(name)
+    if entry is None:
         raise InputError(f"solver: there is no '{solver}'; {suggest(name, solver_names())}")
-    module, attribute = _BUILT_IN[name].split(":")
-    return getattr(import_module(module), attribute)()
+    origin = f"the plug-in '{name}' ({entry.value}{f', from {entry.dist.name}' if entry.dist else ''})"
+    try:
+        made = _construct(entry.load(), settings or {})
+    except InputError as error:
+        raise InputError(f"solver {name}: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"{origin} is broken: {type(error).__name__}: {error}; mend or uninstall it"
+        ) from error
+    if not _is_solver(made):
+        raise InputError(f"{origin} is broken: it has no `name` and `solve`; mend or uninstall it")
+    return made
+
+
+def _is_solver(candidate: object) -> bool:
+    return (
+        isinstance(candidate, Solver) and not isinstance(candidate, type) and isinstance(candidate.name, str)
+    )
+
+
+def _construct(factory: Any, settings: Mapping[str, Any]) -> Any:
+    if _is_solver(factory) and not settings:
+        return factory
+    parameters = {} if _is_solver(factory) else inspect.signature(factory).parameters
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        for key in settings:
+            if key not in parameters:
+                raise InputError(
+                    f"it has no setting '{key}'; {suggest(key, parameters) if parameters else 'remove it'}"
+                )
+    return factory(**settings)
 
 
 def settings_of(solver: Solver) -> dict[str, Any]:
-    return (
-        {field.name: getattr(solver, field.name) for field in fields(solver)} if is_dataclass(solver) else {}
+    """A dataclass's fields, or else an object's public attributes. Only plain values are listed."""
+    found = (
+        {f.name: getattr(solver, f.name) for f in fields(solver)}
+        if is_dataclass(solver)
+        else getattr(solver, "__dict__", {})
     )
+    plain = {
+        key: value.item() if hasattr(value, "item") and not getattr(value, "ndim", 1) else value
+        for key, value in found.items()
+    }
+    return {
+        key: value
+        for key, value in plain.items()
+        if key != "name" and not key.startswith("_") and isinstance(value, bool | int | float | str | None)
+    }

@@ -1,0 +1,59 @@
+"""Run jobs on a Dask cluster. Its workers need optlayout and any plug-in installed, and no shared disk."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from optlayout.campaign.worker import Job, Outcome, failed, run_job
+from optlayout.errors import InputError, warn
+
+_CONNECT_SECONDS = 5
+_CURE = "check that `dask scheduler` runs at that address. Finished runs are kept"
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    try:
+        import dask
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask; in optlayout's folder, run: pip install '.[dask]'"
+        ) from None
+    with dask.config.set({"distributed.comm.timeouts.connect": f"{_CONNECT_SECONDS}s"}):
+        try:
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address} ({error}); {_CURE}") from None
+        with client:
+            yield client
+
+
+def run_on_cluster(client: Any, jobs: Iterator[Job]) -> Iterator[Outcome]:
+    """Outcomes as they come. Dask repeats the runs of a worker that dies; only a few jobs wait at a time."""
+    from distributed import as_completed
+
+    address, waiting, arriving = client.scheduler.address, {}, as_completed(loop=client.loop)
+
+    def submit(count: int) -> None:
+        for job in islice(jobs, max(0, count)):
+            future = client.submit(run_job, job, pure=False)
+            waiting[future] = job
+            arriving.add(future)
+
+    try:
+        if not client.nthreads():
+            warn(f"the scheduler at {address} has no workers yet; waiting for some")
+        submit(32)
+        for future in arriving:
+            job = waiting.pop(future)
+            if future.status == "cancelled":
+                raise OSError("its tasks were cancelled")
+            # An error here is the cluster's: the run killed several workers, or they lack a package.
+            yield failed(job, future.exception()) if future.status == "error" else future.result()
+            submit(max(32, 4 * sum(client.nthreads().values())) - len(waiting))
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, OSError):
+            raise
+        raise InputError(f"lost the Dask scheduler at {address} ({error}); {_CURE}") from None

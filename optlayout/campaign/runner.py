@@ -1,0 +1,140 @@
+"""Run what a plan's store still lacks."""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from pickle import PicklingError
+from typing import TYPE_CHECKING, Any
+
+from optlayout.campaign import cluster
+from optlayout.campaign.plan import CaseSource, Plan, Settings, Sweep, make_plan
+from optlayout.campaign.store import STORE_NAME, Store, open_store, sole_campaign
+from optlayout.campaign.worker import Job, Outcome, run_job
+from optlayout.errors import InputError, warn
+from optlayout.formats.atomic import prepare_folder
+from optlayout.runs.many import side_by_side
+from optlayout.search.protocols import Solver
+from optlayout.search.tracker import Budget, require_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Finished:
+    """The plan's runs, ordered by variant, solver and seed. `resumed` of them were already in the store."""
+
+    budget: Budget
+    runs: list[dict[str, Any]]
+    resumed: int
+
+    @property
+    def failures(self) -> list[dict[str, Any]]:
+        return [run for run in self.runs if run["error"] is not None]
+
+    def failure_summary(self) -> str:
+        first = self.failures[0]
+        return (
+            f"{len(self.failures)} of {len(self.runs)} runs failed; the same command tries them again. "
+            f"The first was {first['solver']}, seed {first['seed']}: {first['error']}"
+        )
+
+
+def run_campaign(
+    case: CaseSource,
+    solvers: str | Sequence[str | Solver] | None = None,
+    runs: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    settings: Settings | None = None,
+    sweep: Sweep | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> "pd.DataFrame":
+    """Seeds 1 to `runs` of each solver on a case or a campaign file, as a table with a row for each run.
+
+    `settings` maps a solver's name to its settings; a list of values sweeps one. `sweep` maps paths in the
+    case, such as "economics.tariff_per_kwh", to values, and each path gets a column. With `out` the runs are
+    stored, and the same call resumes. A run that raised has its message in the column `error`.
+    """
+    import pandas as pd
+
+    plan = make_plan(case, solvers, runs, evaluations, seconds, settings, sweep)
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out
+        finished = execute(plan, Path(folder), jobs, scheduler)
+    if finished.failures:
+        warn(finished.failure_summary())
+    values = {variant.label: variant.values for variant in plan.variants}
+    frame = pd.DataFrame([{**run, **values[run["variant"]]} for run in finished.runs])
+    frame.attrs["resumed"] = finished.resumed
+    return frame
+
+
+def execute(
+    plan: Plan,
+    folder: Path,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    on_run: Callable[[int, int], None] | None = None,
+) -> Finished:
+    """`on_run` gets the runs done and their total. Failed runs are tried again."""
+    if jobs is not None:
+        require_whole("jobs", jobs, 1)
+    prepare_folder(folder)
+    with sole_campaign(folder), open_store(folder) as store:
+        budget = store.adopt(plan)
+        # One flag for each run, since joblib draws jobs on a thread that may not use the store.
+        is_done = bytes(store.is_done(variant.label, label, seed) for variant, label, seed in plan.each_run())
+        pending = (
+            Job(variant.label, label, seed, variant.case_json, plan.solvers[label], budget)
+            for done, (variant, label, seed) in zip(is_done, plan.each_run(), strict=True)
+            if not done
+        )
+        resumed = sum(is_done)
+        if resumed < plan.size:
+            with closing(_outcomes(pending, plan.size - resumed, jobs, scheduler)) as outcomes:
+                for count, outcome in enumerate(outcomes, resumed + 1):
+                    store.add(outcome)
+                    if on_run:
+                        on_run(count, plan.size)
+        return Finished(budget, _planned_runs(store, plan), resumed)
+
+
+def _outcomes(pending: Iterator[Job], count: int, jobs: int | None, scheduler: str | None) -> Any:
+    if scheduler is not None:
+        with cluster.connected(scheduler) as client:
+            yield from cluster.run_on_cluster(client, pending)
+        return
+    outcomes: Iterator[Outcome] = side_by_side(run_job, pending, count, jobs, in_order=False)
+    try:
+        for outcome in outcomes:  # noqa: UP028 - `yield from` would close it before its warning is muted
+            yield outcome
+    except BrokenExecutor:
+        raise InputError(
+            "a worker process died, perhaps in a solver's compiled code or for lack of memory. "
+            f"Finished runs are kept in {STORE_NAME}; the same command goes on from there"
+        ) from None
+    except PicklingError:
+        raise InputError(
+            "a solver cannot be sent to another process; make it picklable, or use one job"
+        ) from None
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib warns of the runs that an early end cancels
+            del outcomes
+
+
+def _planned_runs(store: Store, plan: Plan) -> list[dict[str, Any]]:
+    labels = {variant.label for variant in plan.variants}
+    return [
+        run
+        for run in store.runs()
+        if run["variant"] in labels and run["solver"] in plan.solvers and run["seed"] <= plan.runs
+    ]

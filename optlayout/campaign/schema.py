@@ -1,0 +1,30 @@
+"""The store's format. To change it, append a step to MIGRATIONS and test it on a store of the version before."""
+
+import sqlite3
+
+APPLICATION_ID = 0x4F50544C  # "OPTL"
+
+# MIGRATIONS[n] takes a store from version n to n + 1. Version 0 is the empty file.
+MIGRATIONS: list[tuple[str, ...]] = [
+    (
+        f"PRAGMA application_id = {APPLICATION_ID}",
+        "CREATE TABLE campaign (case_json TEXT NOT NULL, evaluations INTEGER, seconds REAL)",
+        "CREATE TABLE variants (label TEXT PRIMARY KEY, values_json TEXT NOT NULL, case_json TEXT NOT NULL)",
+        "CREATE TABLE solvers (label TEXT PRIMARY KEY, name TEXT NOT NULL, settings_json TEXT NOT NULL)",
+        """CREATE TABLE runs (
+            variant TEXT NOT NULL REFERENCES variants, solver TEXT NOT NULL REFERENCES solvers, seed INTEGER NOT NULL,
+            error TEXT, objective REAL, lcc REAL, feasible INTEGER, evaluations INTEGER, iterations INTEGER,
+            seconds REAL, versions TEXT NOT NULL, trace BLOB, result BLOB,
+            PRIMARY KEY (variant, solver, seed))""",
+    ),
+]
+
+
+def migrate(connection: sqlite3.Connection, version: int) -> None:
+    """All steps or none."""
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        for step in MIGRATIONS[version:]:
+            for statement in step:
+                connection.execute(statement)
+        connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")

@@ -1,0 +1,88 @@
+"""optlayout campaign"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optlayout.cli import terminal
+from optlayout.errors import InputError
+
+
+def campaign(
+    case: Annotated[str, typer.Argument(metavar="CASE", help="A case, or a campaign file.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder of the store.")],
+    solvers: Annotated[str | None, typer.Option(metavar="A,B", help="See `optlayout solvers`.")] = None,
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="Seeds for each solver; 15 by default.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", help="Each run's budget; 25,000 by default.")
+    ] = None,
+    seconds: Annotated[float | None, typer.Option(metavar="S", help="A budget of time for each run.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="SOLVER.KEY=A,B", help="A setting; several values sweep it."),
+    ] = None,
+    sweep: Annotated[
+        list[str] | None, typer.Option(metavar="PATH=A,B", help="Sweep a value of the case.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs at once; by default, one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Run solvers × seeds at equal budgets, and compare them. The same command resumes."""
+    from optlayout.campaign.comparison import compare
+    from optlayout.campaign.plan import make_plan
+    from optlayout.campaign.runner import execute
+    from optlayout.report.comparison_tables import comparison_tables
+
+    terminal.announce_compiling()
+    swept = terminal.assignments("--sweep", sweep)
+    plan = make_plan(case, solvers, runs, evaluations, seconds, _by_solver(settings), swept)
+    try:
+        with terminal.progress_bar("Running") as advance:
+            finished = execute(
+                plan, out, jobs, scheduler, lambda n, of: advance(n / of, f"{n:,} of {of:,} runs")
+            )
+    except KeyboardInterrupt:
+        terminal.tell("Finished runs are kept; the same command goes on from there.")
+        raise
+    comparisons = compare(finished.runs)
+    if as_json:
+        terminal.show_json(
+            {
+                "runs": finished.runs,
+                "resumed": finished.resumed,
+                "failed": len(finished.failures),
+                "budget": asdict(finished.budget),
+                "comparisons": [asdict(comparison) for comparison in comparisons],
+            }
+        )
+    else:
+        for comparison in comparisons:
+            terminal.show(comparison_tables(comparison))
+        terminal.tell(
+            f"{plan.size:,} runs, {finished.resumed:,} of them already done. Next: optlayout report {out}"
+        )
+    if finished.failures:
+        terminal.tell(f"Error: {finished.failure_summary()}", "red")
+        raise typer.Exit(terminal.RUNS_FAILED)
+    if not any(run["feasible"] for run in finished.runs):
+        terminal.tell(f"No run found a feasible design. `optlayout report {out}` names the limits.", "red")
+        raise typer.Exit(terminal.NOT_FEASIBLE)
+
+
+def _by_solver(settings: list[str] | None) -> dict[str, dict[str, Any]]:
+    by_solver: dict[str, dict[str, Any]] = {}
+    for key, value in terminal.assignments("--set", settings).items():
+        solver, _, setting = key.rpartition(".")
+        if not solver:
+            raise InputError(f"--set {key}: name the solver too, as in sga.population=50")
+        by_solver.setdefault(solver, {})[setting] = value
+    return by_solver

@@ -1,0 +1,28 @@
+"""optlayout report"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optlayout.cli import terminal
+
+
+def report(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder of a campaign, or of one optimize run.")
+    ],
+    figures: Annotated[
+        str | None, typer.Option(metavar="svg|pdf|png", help="Also save each figure in DIR/figures.")
+    ] = None,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Write DIR/report.html, one page that works offline, and a campaign's runs and traces as CSV."""
+    from optlayout.report.page import write_report
+
+    terminal.announce_compiling()
+    page, *others = write_report(folder, figures)
+    if as_json:
+        terminal.show_json({"report": str(page), "files": [str(path) for path in others]})
+    else:
+        print("\n".join(f"Wrote {path}" for path in (page, *others)))

@@ -1,0 +1,198 @@
+"""One HTML page, without scripts or links to other files, for a campaign or a single run."""
+
+import base64
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from optlayout import __version__
+from optlayout.campaign.comparison import Comparison, compare
+from optlayout.campaign.convergence import convergence
+from optlayout.campaign.exports import export_tables
+from optlayout.campaign.store import STORE_NAME, Store, open_store
+from optlayout.campaign.worker import case_from_json
+from optlayout.errors import InputError, suggest
+from optlayout.formats.atomic import write_atomically
+from optlayout.formats.case_edit import brief
+from optlayout.formats.document import Document
+from optlayout.formats.result_file import RESULT_NAME
+from optlayout.formats.run_folder import load_run, restored_result
+from optlayout.report import sections
+from optlayout.report.comparison_tables import (
+    TextTable,
+    amount,
+    pairs_table,
+    running_time_table,
+    standings_table,
+)
+from optlayout.report.figures import figure_bytes
+from optlayout.report.sections import Picture, Section
+
+_FIGURE_KINDS = ("svg", "pdf", "png")
+_MAX_DETAILED_VARIANTS = 12
+_MAX_SVG_BYTES = 400_000  # a larger figure goes into the page as pixels
+
+
+@dataclass(frozen=True)
+class _Page:
+    title: str
+    finding: str
+    summary: str
+    sections: list[Section]
+
+
+def write_report(folder: str | os.PathLike[str], figures: str | None = None) -> list[Path]:
+    """Write `report.html` in the folder of a campaign or an `optimize` run. Returns the files, the page first.
+
+    A campaign also gets `runs.csv` and `traces.csv`. `figures` is svg, pdf or png, to save each figure too.
+    """
+    folder, kinds = Path(folder), [kind.strip().lower() for kind in figures.split(",")] if figures else []
+    for kind in kinds:
+        if kind not in _FIGURE_KINDS:
+            raise InputError(f"figures: cannot be saved as '{kind}'; {suggest(kind, _FIGURE_KINDS)}")
+    written = [folder / "report.html"]
+    if (folder / STORE_NAME).is_file():
+        with open_store(folder) as store:
+            runs = store.runs()
+            page = _campaign_page(store, runs)
+            written += export_tables(store, runs, folder)
+    elif (folder / RESULT_NAME).is_file():
+        page = _run_page(folder)
+    else:
+        raise InputError(
+            f"{folder}: holds neither {STORE_NAME} nor {RESULT_NAME}; name the folder given to --out"
+        )
+
+    def embedded(picture: Picture) -> str:
+        figure = picture.draw()
+        for kind in kinds:
+            written.append(folder / "figures" / f"{picture.name}.{kind}")
+            write_atomically(written[-1], figure_bytes(figure, kind))
+        media, content = "svg+xml", figure_bytes(figure, "svg")
+        if len(content) > _MAX_SVG_BYTES:
+            media, content = "png", figure_bytes(figure, "png")
+        return f"data:image/{media};base64,{base64.b64encode(content).decode()}"
+
+    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    write_atomically(
+        written[0],
+        environment.from_string(template).render(page=page, embedded=embedded, version=__version__),
+    )
+    return written
+
+
+def _run_page(folder: Path) -> _Page:
+    case, result = load_run(folder)
+    parts, run = list(sections.design_sections(case, result)), result.run
+    summary = case.description
+    if run:
+        summary = (
+            f"One run of {run.solver} with seed {run.seed}{', interrupted' * run.interrupted}. {summary}"
+        )
+        row = {**vars(run), "objective": result.objective, "feasible": result.feasible}
+        if run.trace and (curves := convergence([row], lambda _: np.array(run.trace))):
+            parts.append(Section("Convergence", pictures=sections.convergence_pictures(curves)))
+    parts.append(sections.assumptions_section(case, []))
+    return _Page(case.name, sections.design_headline(case, result), summary, parts)
+
+
+def _campaign_page(store: Store, runs: list[dict[str, Any]]) -> _Page:
+    finished, budget = [run for run in runs if run["error"] is None], store.budget
+    if not finished or budget is None:
+        cause = f"every run failed, the first with {runs[0]['error']}" if runs else "no run has finished yet"
+        raise InputError(f"{store.path}: {cause}; run the campaign again")
+    comparisons = compare(runs)
+    # Costs under different swept inputs cannot be ranked, so the farm shown is the first variant's.
+    best = min(
+        (run for run in finished if run["variant"] == finished[0]["variant"]),
+        key=lambda run: run["objective"],
+    )
+    case = case_from_json(store.case_json(best["variant"]))
+    result = restored_result(
+        case, Document(store.result(best["variant"], best["solver"], best["seed"]), str(store.path))
+    )
+
+    limits = [f"{budget.evaluations:,} evaluations"] if budget.evaluations else []
+    limits += [f"{budget.seconds:g} s"] if budget.seconds else []
+    measure = (
+        f"Results are life-cycle costs in {result.currency}."
+        if case.objective == "lcc"
+        else "Results are MWh a year."
+    )
+    summary = f"{len(finished):,} runs, each with a budget of {' or '.join(limits)}. {measure}"
+    parts = []
+    if len(comparisons) > 1:
+        finding = _sweep_finding(comparisons)
+        rows: list[tuple[str, ...]] = [
+            (c.variant or "as given", amount(c.standings[0].median), c.finding) for c in comparisons
+        ]
+        shown = f"The first {_MAX_DETAILED_VARIANTS} are shown in detail." * (
+            len(rows) > _MAX_DETAILED_VARIANTS
+        )
+        parts.append(
+            Section(
+                "The sweep", tables=[TextTable(("variant", "best median", "finding"), rows, "lrl", shown)]
+            )
+        )
+    else:
+        finding, summary = comparisons[0].finding, f"{summary} {sections.design_headline(case, result)}"
+    for number, comparison in enumerate(comparisons[:_MAX_DETAILED_VARIANTS], 1):
+        parts += _comparison_sections(store, comparison, runs, f"-{number}" if len(comparisons) > 1 else "")
+    parts += sections.design_sections(case, result, f"With {best['variant']}." if best["variant"] else "")
+    parts.append(sections.assumptions_section(case, _provenance(store)))
+    return _Page(case.name, finding, summary, parts)
+
+
+def _sweep_finding(comparisons: list[Comparison]) -> str:
+    findings = {comparison.finding for comparison in comparisons}
+    if len(findings) == 1:
+        return f"In all {len(comparisons)} variants: {findings.pop()}"
+    leaders = [comparison.standings[0].solver for comparison in comparisons]
+    leader = max(leaders, key=leaders.count)
+    share = f"{leaders.count(leader)} of {len(leaders)} variants"
+    return f"{leader} leads on the median in {share}; the table says where that is significant."
+
+
+def _comparison_sections(
+    store: Store, comparison: Comparison, runs: list[dict[str, Any]], suffix: str
+) -> Iterator[Section]:
+    where = f", {comparison.variant}" if comparison.variant else ""
+    own = [run for run in runs if run["variant"] == comparison.variant]
+    errors = dict.fromkeys(
+        f"{run['solver']} failed: {run['error']}" for run in own if run["error"] is not None
+    )
+    tables = [standings_table(comparison), *([pairs_table(comparison)] if comparison.pairs else [])]
+    yield Section(f"Solvers{where}", tables=tables, alerts=list(errors)[:10])
+
+    rank = {standing.solver: place for place, standing in enumerate(comparison.standings)}
+    finished = sorted((run for run in own if run["error"] is None), key=lambda run: rank[run["solver"]])
+    if curves := convergence(finished, lambda run: store.trace(run["variant"], run["solver"], run["seed"])):
+        yield Section(
+            f"Convergence{where}",
+            [],
+            [running_time_table(curves)],
+            sections.convergence_pictures(curves, suffix),
+        )
+
+
+def _provenance(store: Store) -> list[TextTable]:
+    settings: list[tuple[str, ...]] = [
+        (
+            label,
+            ", ".join(f"{key}={'auto' if value is None else brief(value)}" for key, value in values.items()),
+        )
+        for label, values in store.solver_settings().items()
+    ]
+    versions: list[tuple[str, ...]] = [
+        (", ".join(" ".join(item) for item in used.items()),) for used in store.versions()
+    ]
+    return [
+        TextTable(("solver", "settings"), settings),
+        TextTable(("package versions that the runs used",), versions),
+    ]

@@ -1,0 +1,152 @@
+"""What the report's page says, part by part."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from optlayout.campaign.convergence import Convergence
+from optlayout.formats.case_edit import brief, leaves
+from optlayout.formats.case_writer import case_to_data
+from optlayout.model.case import Case
+from optlayout.model.result import Result
+from optlayout.report import convergence_plots, site_plots, tables
+from optlayout.report.comparison_tables import TextTable, amount
+from optlayout.report.farm_plot import farm_figure
+
+_MAX_INPUTS = 400
+_MODEL_ASSUMPTIONS = (
+    "The flow is the same across the site. Wakes combine by root-sum-square, and know nothing of channel blockage.",
+    "Availability multiplies each turbine's power. Cut-in and cut-out act on the waked speed.",
+)
+_NETWORK_ASSUMPTIONS = (
+    "The life-cycle cost is cables, transformers and switchgear, plus the present worth of the energy lost to wakes, "
+    "line loss and outages. Turbines cost the same in every design and are left out.",
+    "Line loss is taken at nominal voltage, from the turbines' root-mean-square power.",
+    "Outages are single faults: protection trips, the zone is isolated after the switching time, and ties restore "
+    "the rest up to the cables' ratings.",
+    "No cable or transformer may be overloaded with the ties open and every turbine at rated power.",
+)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`name` is its file's. It is drawn only when needed, so that one figure is in memory at a time."""
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    paragraphs: list[str] = field(default_factory=list)
+    tables: list[TextTable] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    alerts: list[str] = field(default_factory=list)
+
+
+def design_headline(case: Case, result: Result) -> str:
+    if not result.feasible:
+        return "No feasible design was found."
+    efficiency = f"a farm efficiency of {result.energy.efficiency:.1%}"
+    network = result.design.network
+    if case.objective == "lcc" and network:
+        return (
+            f"The best design has a life-cycle cost of {amount(result.lcc)} {result.currency}, "
+            f"with a {network.topology} network at {network.voltage_kv:g} kV and {efficiency}."
+        )
+    return f"The best design gives {amount(result.energy.after_wake_mwh)} MWh a year after wakes, with {efficiency}."
+
+
+def convergence_pictures(convergence: Convergence, suffix: str = "") -> list[Picture]:
+    many = any(progress.runs > 1 for progress in convergence.solvers.values())
+    what = "Median and quartiles of the best so far" if many else "The best so far"
+    if len(convergence.solvers) > convergence_plots.MAX_CURVES:
+        what += f" for the leading {convergence_plots.MAX_CURVES} solvers"
+    draw = partial(convergence_plots.convergence_figure, convergence)
+    pictures = [
+        Picture(
+            f"convergence-evaluations{suffix}", f"{what}, against evaluations.", partial(draw, "evaluations")
+        ),
+        Picture(f"convergence-seconds{suffix}", f"{what}, against time.", partial(draw, "seconds")),
+    ]
+    if many:
+        caption = "The ECDF over 21 targets, from 10% to 0.001% off the best result found. Higher is better."
+        pictures.append(
+            Picture(f"ecdf{suffix}", caption, partial(convergence_plots.ecdf_figure, convergence))
+        )
+    return pictures
+
+
+def design_sections(case: Case, result: Result, remark: str = "") -> Iterator[Section]:
+    yield Section(
+        "The best farm" if result.feasible else "The nearest miss",
+        [remark] if remark else [],
+        [TextTable(("", ""), list(tables.design_facts(result)))],
+        [
+            Picture(
+                "farm",
+                "Turbines by energy, and cables by load.",
+                partial(farm_figure, case, result),
+                wide=True,
+            )
+        ],
+        [*tables.violation_summary(result), *result.warnings],
+    )
+    energy = TextTable(("energy", "MWh a year", "share"), list(tables.energy_rows(result)), "lrr")
+    if result.costs:
+        costs = TextTable(("present worth", result.currency, "share"), list(tables.cost_rows(result)), "lrr")
+        picture = Picture(
+            "costs", "The terms of the life-cycle cost.", partial(site_plots.cost_figure, result)
+        )
+        yield Section("Costs and energy", list(result.notes), [costs, energy], [picture])
+    else:
+        yield Section("Energy", tables=[energy])
+    wakes = "Wakes in the direction that brings the most energy."
+    yield Section(
+        "Wakes and the resource",
+        pictures=[
+            Picture("wakes", wakes, partial(site_plots.wake_figure, case, result)),
+            Picture("rose", "The resource rose.", partial(site_plots.rose_figure, case)),
+        ],
+    )
+
+
+def assumptions_section(case: Case, more: list[TextTable]) -> Section:
+    data = case_to_data(case)
+    inputs = [(path, brief(value)) for path, value in leaves(data, whole_lists=True) if value != ""]
+    caption = "Every input of the case, with defaults filled in."
+    if len(inputs) > _MAX_INPUTS:
+        caption = f"The first {_MAX_INPUTS} of {len(inputs):,} inputs. The saved case holds them all."
+    found = [TextTable(("input", "value"), list(inputs[:_MAX_INPUTS]), caption=caption)]
+    if case.network and not case.network.cables:
+        found.append(_built_in_cables(case))
+    paragraphs = [*_MODEL_ASSUMPTIONS, *(_NETWORK_ASSUMPTIONS if case.network else ())]
+    return Section("Assumptions", paragraphs, [*found, *more])
+
+
+def _built_in_cables(case: Case) -> TextTable:
+    network = case.network
+    assert network
+    voltages_kv = network.voltages_kv
+    catalogues: list[Any] = [network.cable_types(voltage_kv) for voltage_kv in voltages_kv]
+    rows = [
+        (
+            kinds[0].name,
+            f"{kinds[0].ampacity_a:g}",
+            f"{kinds[0].resistance_ohm_km:g}",
+            *(
+                f"{network.cable_cost_per_km(kind, kv):,.0f}"
+                for kind, kv in zip(kinds, voltages_kv, strict=True)
+            ),
+        )
+        for kinds in zip(*catalogues, strict=True)
+    ]
+    headers = ("cable", "A", "Ω/km", *(f"{kv:g} kV" for kv in voltages_kv))
+    caption = f"The built-in cables, and their price a km with laying. Resistances are those at {voltages_kv[0]:g} kV."
+    return TextTable(headers, rows, "l" + "r" * (len(headers) - 1), caption)

@@ -1,0 +1,67 @@
+"""The contract that every solver passes. Call `check_solver` from a plug-in's own tests."""
+
+import copy
+import math
+import random
+from typing import Any
+
+import numpy as np
+
+from optlayout.arrays import Bits, Floats
+from optlayout.formats.case_file import load_case
+from optlayout.model.case import Case
+from optlayout.problems.factory import make_problem
+from optlayout.runs.single import run_solver
+from optlayout.search.protocols import Solver
+from optlayout.search.tracker import Budget
+from optlayout.solvers.registry import get_solver
+
+
+class _CountingProblem:
+    """Sees every design scored, whether the solver went through the Search or around it."""
+
+    def __init__(self, problem: Any) -> None:
+        self._problem = problem
+        self.scored = 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._problem, name)
+
+    def evaluate(self, bits: Bits) -> Floats:
+        costs = self._problem.evaluate(bits)
+        self.scored += len(costs)
+        return costs
+
+
+def check_solver(solver: str | Solver, case: Case | None = None, evaluations: int = 1234) -> None:
+    """Raise AssertionError, saying why, unless the solver keeps its budget, repeats itself for a seed,
+    reports its design's true cost, and leaves the global generators alone. The case is `kuroshio` by default.
+    """
+    chosen, problem = get_solver(solver), make_problem(case or load_case("kuroshio"))
+    global_state = random.getstate(), str(np.random.get_state())
+    paths = []
+    for budget in (1, evaluations, evaluations):
+        counting: Any = _CountingProblem(problem)
+        result = run_solver(counting, copy.deepcopy(chosen), 7, Budget(budget))
+        run = result.run
+        assert run is not None
+        _require(
+            max(counting.scored, run.evaluations) <= budget and counting.scored in (0, run.evaluations),
+            f"it scored {counting.scored} designs and was charged {run.evaluations}, on a budget of {budget}; "
+            "score only through search.evaluate",
+        )
+        _require(
+            math.isclose(run.trace[-1][2], result.objective, rel_tol=1e-6),
+            f"it reported a cost of {run.trace[-1][2]}, but its design costs {result.objective}",
+        )
+        paths.append((run.bits, run.evaluations, [(count, cost) for count, _, cost in run.trace]))
+    _require(paths[1] == paths[2], "the same seed gave two results; draw only from the `rng` given")
+    _require(
+        global_state == (random.getstate(), str(np.random.get_state())),
+        "it changed a global random generator; draw only from the `rng` given",
+    )
+
+
+def _require(holds: bool, breach: str) -> None:
+    if not holds:
+        raise AssertionError(f"The solver breaks the contract: {breach}")
