@@ -37,6 +37,11 @@ def is_unit(cell: str) -> bool:
     return bool(_UNIT.fullmatch(cell.lstrip("#").strip()))
 
 
+def is_date(cell: str) -> bool:
+    """Or a time of day."""
+    return bool(_DATE_OR_CLOCK.match(cell)) and parse_number(cell, ",") is None
+
+
 def is_value(cell: str) -> bool:
     """A number, a date or a time of day."""
     return parse_number(cell, ",") is not None or bool(_DATE_OR_CLOCK.match(cell))

@@ -1,12 +1,16 @@
 """A case file's `resource`."""
 
-from typing import Annotated, Any, Literal, Self
+from contextlib import suppress
+from dataclasses import replace
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from optlayout.arrays import Floats, Ints
+from optlayout.errors import InputError
 from optlayout.formats.document import Document, KeyPath
+from optlayout.formats.record_block import RecordBlock, check_survival, fifty_year_speed_ms, warn_if_short
 from optlayout.formats.schema import (
     Angle,
     Block,
@@ -15,11 +19,12 @@ from optlayout.formats.schema import (
     Numeric,
     OneOrMany,
     Speed,
-    Word,
     listed,
     require_distinct,
     require_equal_lengths,
 )
+from optlayout.model.record import Record
+from optlayout.model.record_bins import binned_resource
 from optlayout.model.resource import Distribution, Normal, Resource, SpeedBins, Weibull
 from optlayout.model.turbine import Turbine
 
@@ -63,26 +68,95 @@ class SpeedBlock(Block):
         return self
 
 
-class ResourceBlock(Block):
-    convention: Annotated[Literal["toward", "from"], Word]
-    directions_deg: Annotated[list[Angle], Field(min_length=1, max_length=3600), OneOrMany]
-    probabilities: Annotated[list[NonNegative], OneOrMany]
+def _as_record(value: Any) -> Any:
+    return {"record": value} if isinstance(value, str) else value
+
+
+class ResourceBlock(RecordBlock):
+    directions_deg: Annotated[list[Angle], Field(min_length=1, max_length=3600), OneOrMany] | None = None
+    probabilities: Annotated[list[NonNegative], OneOrMany] | None = None
     sectors: bool = False
-    speed: SpeedBlock
+    speed: SpeedBlock | None = None
+    extremes: Annotated[RecordBlock, BeforeValidator(_as_record)] | None = None
+    fifty_year_ms: Speed | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        require_equal_lengths(self, "directions_deg", "probabilities")
+        if self.record is None:
+            if stray := sorted(set(RecordBlock.model_fields) & self.model_fields_set - {"convention"}):
+                raise KeyFault(stray[0], "goes with `record`; name one, or remove this")
+        elif self.speed is not None:
+            raise KeyFault("speed", "comes from the record; remove one of the two")
+        if self.record is None or self.directions_deg or self.probabilities or self.sectors:
+            for key in (
+                "convention",
+                "directions_deg",
+                "probabilities",
+                *(() if self.record else ("speed",)),
+            ):
+                if getattr(self, key) is None:
+                    raise KeyFault(key, "missing; add it" + ("" if self.record else ", or name a `record`"))
+            require_equal_lengths(self, "directions_deg", "probabilities")
         if self.sectors:
-            require_distinct("directions_deg", [direction % 360 for direction in self.directions_deg])
+            require_distinct("directions_deg", [direction % 360 for direction in self.directions_deg or ()])
+        if self.extremes and self.extremes.record is None:
+            raise KeyFault(
+                ("extremes", "record"), "missing; name the file of yearly maxima, or a long record"
+            )
+        if self.extremes and self.fifty_year_ms is not None:
+            raise KeyFault("fifty_year_ms", "comes from `extremes`; remove one of the two")
         return self
 
     def build(self, document: Document, turbine: Turbine, medium: str | None) -> Resource:
+        record = None
+        if self.record is None:
+            resource = self._with_given_directions(document, None)
+        else:
+            record = self.read(
+                document, ["resource"], turbine, medium, with_direction=not self.directions_deg
+            )
+            resource = self._of_record(document, record, turbine)
+        fifty_year_ms = self.fifty_year_ms
+        if self.extremes:
+            path = ["resource", "extremes"]
+            maxima = self.extremes.read(document, path, turbine, medium, with_direction=False)
+            fifty_year_ms = fifty_year_speed_ms(maxima, document, path)
+        elif (
+            record and record.times is not None and fifty_year_ms is None and turbine.survival_ms is not None
+        ):
+            with suppress(InputError):  # too short, which the check below reports
+                fifty_year_ms = fifty_year_speed_ms(record, document, ["resource", "record"])
+        check_survival(turbine, fifty_year_ms, document)
+        return replace(resource, fifty_year_ms=fifty_year_ms)
+
+    def _of_record(self, document: Document, record: Record, turbine: Turbine) -> Resource:
+        if record.directions_deg is None and not self.directions_deg:
+            raise document.error(
+                ["resource", "record"],
+                f"{record.reading.file} gives no directions; name their column in `direction_column`, or give "
+                "`directions_deg`, `probabilities` and `convention`",
+            )
+        warn_if_short(record, document)
+        # Power may jump at the curve's two ends.
+        binned = binned_resource(record, turbine.pieces[[0, -2], 0].tolist())
+        if not self.directions_deg:
+            return binned
+        assert isinstance(binned.climates, SpeedBins)
+        speeds = SpeedBins(
+            binned.climates.speeds_ms, (binned.probabilities @ binned.climates.probabilities)[None]
+        )
+        return replace(self._with_given_directions(document, speeds), monthly_speeds=binned.monthly_speeds)
+
+    def _with_given_directions(self, document: Document, measured: SpeedBins | None) -> Resource:
         path = ["resource", "probabilities"]
         probabilities = _as_probabilities(np.array([self.probabilities]), document, path)[0]
         if not probabilities.any():
             raise document.error(path, "are all zero; give values that sum to 1")
-        climate_of, climates = self._climates(document, probabilities)
+        climate_of, climates = (
+            (np.zeros(len(probabilities), np.int64), measured)
+            if measured
+            else self._climates(document, probabilities)
+        )
         toward_deg = (np.array(self.directions_deg) + (180 if self.convention == "from" else 0)) % 360
         resource = Resource(toward_deg, probabilities, climate_of, climates)
         return resource.spread_over_sectors() if self.sectors else resource
@@ -90,7 +164,8 @@ class ResourceBlock(Block):
     def _climates(
         self, document: Document, shares: Floats
     ) -> tuple[Ints, SpeedBins | tuple[Distribution, ...]]:
-        count, speed = len(self.directions_deg), self.speed
+        count, speed = len(shares), self.speed
+        assert speed is not None
 
         def for_each_direction(values: list[Any], *keys: str) -> list[Any]:
             if len(values) not in (1, count):

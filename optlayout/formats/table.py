@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +29,9 @@ class Table:
     """Named columns, parsed when they are asked for.
 
     `columns` are the header's names, made distinct; without a header they are "1", "2" and so on.
-    `units` holds each column's cell in a row of units, or "". `preamble` holds the lines above the header,
-    and `lines` each data row's line in the file. A column is asked for by its name, in any case and spacing.
+    `units` holds each column's cell in a row of units, or "". `preamble` and `subheader` hold the lines
+    above and below the header, and `lines` each data row's line in the file.
+    A column is asked for by its name, in any case and spacing.
     """
 
     def __init__(self, path: Path, text: str, layout: Layout) -> None:
@@ -40,7 +42,8 @@ class Table:
         self.units = dict(zip(self.columns, layout.units + [""] * width, strict=False))
         top = _head(text, layout.data_line)
         self.preamble = top[: layout.header_line]
-        self.header_line = layout.header_line + 1
+        self.subheader = top[layout.header_line + 1 :]
+        self.header_line, self.decimal = layout.header_line + 1, layout.decimal
         self._body, self.lines = _data_lines(text, top, layout, width)
         self._parsed: dict[str, pd.Series] = {}
         self._refuse_cut_off_end(text)
@@ -76,6 +79,18 @@ class Table:
         name = self.column(column)
         return [cell.strip() for cell in self._read([name], as_text=[name])[name].fillna("").tolist()]
 
+    def first_cell(self, column: str) -> str:
+        """The first cell that is not blank, if there is one near the top."""
+        index = self.columns.index(column)
+        return next(
+            (row[index] for row in self._top_rows if len(row) > index and not is_blank(row[index])), ""
+        )
+
+    @cached_property
+    def _top_rows(self) -> list[list[str]]:
+        lines = self._body[:100_000].decode(errors="ignore").split("\n")[1:50]
+        return [split_cells(line, self._layout.delimiter) for line in lines]
+
     def numbers(self, column: str) -> Floats:
         """NaN where a cell is empty or says so (n/a, NaN, #N/A). Any other text is an error."""
         values, unread = self.numbers_and_words(column)
@@ -98,7 +113,7 @@ class Table:
         is_read = [isinstance(cell, float) for cell in distinct]
         texts = [str(cell).strip() for cell in distinct]
         numbers = [
-            parse_number(cell, "." if read else self._layout.decimal)
+            parse_number(cell, "." if read else self.decimal)
             for cell, read in zip(texts, is_read, strict=True)
         ]
         is_word = np.array([n is None and not is_blank(cell) for n, cell in zip(numbers, texts, strict=True)])
@@ -129,12 +144,12 @@ class Table:
         delimiter = self._layout.delimiter
         options: dict[str, Any] = {
             "sep": r"\s+" if delimiter == SPACES else delimiter,
-            "decimal": "," if self._layout.decimal == "," and delimiter != "," else ".",
+            "decimal": "," if self.decimal == "," and delimiter != "," else ".",
             "usecols": [*index_of.values(), spare],
             "dtype": {index_of[name]: object for name in as_text},
             "na_values": [""] if as_text else ["", "NaN", "NAN", "nan", "NA"],
         }
-        if self._layout.decimal == "," == delimiter:
+        if self.decimal == "," == delimiter:
             options["dtype"] = object
         try:
             with warnings.catch_warnings():

@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import os
 from pathlib import Path
 
 from optlayout.errors import InputError, warn
@@ -15,16 +16,27 @@ _BYTE_ORDER_MARKS = (
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
-def read_bytes(path: Path, max_bytes: int) -> bytes:
+def read_start(path: Path, count: int) -> bytes:
+    """At most the first `count` bytes."""
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder; name a file")
         with path.open("rb") as file:
-            content = file.read(max_bytes + 1)
+            # read() reserves all that it is asked for.
+            size = os.fstat(file.fileno()).st_size
+            return file.read(min(count, size) if size else count)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the path") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{str(path)!r}: not a usable file name; correct it") from None
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    content = read_start(path, max_bytes + 1)
     if len(content) > max_bytes:
         raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB for this kind of file")
     return content

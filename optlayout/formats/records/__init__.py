@@ -1,0 +1,1 @@
+"""Read measured and modelled records. `reader.read_record` is the way in."""

@@ -1,0 +1,78 @@
+"""What a user can say about a record, and what a file's format says for them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from optlayout.errors import InputError, suggest
+from optlayout.formats.records.names import UNITS_MS, unit_in
+from optlayout.model.record import Convention, Medium
+
+COLUMN_OPTIONS = ("speed", "direction", "east", "north", "time")
+_CHOICES = {
+    "convention": ("toward", "from"),
+    "medium": ("water", "air"),
+    "dates": ("day-first", "month-first"),
+}
+
+
+@dataclass(frozen=True)
+class RecordOptions:
+    """`where` keeps the rows, or the grid point, at which each named column has a value.
+
+    Messages write an option as a flag that starts with `flag_prefix`; without one, as a case file's key.
+    """
+
+    speed: str | None = None
+    direction: str | None = None
+    east: str | None = None
+    north: str | None = None
+    time: str | None = None
+    unit: str | None = None
+    convention: str | None = None
+    medium: str | None = None
+    dates: str | None = None
+    height_m: float | None = None
+    missing: tuple[str, ...] = ()
+    where: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    flag_prefix: str | None = "--"
+
+    def named(self, option: str) -> str:
+        if self.flag_prefix:
+            return self.flag_prefix + option
+        return f"`{option}_column`" if option in COLUMN_OPTIONS else f"`{option}`"
+
+    def checked(self) -> "RecordOptions":
+        """With each choice in its one spelling."""
+        changes: dict = {}
+        for option, choices in _CHOICES.items():
+            if (given := getattr(self, option)) is not None:
+                changes[option] = "-".join(given.lower().replace("_", " ").split())
+                if changes[option] not in choices:
+                    raise InputError(f"{self.named(option)} got '{given}'; {suggest(given, choices)}")
+        if self.unit is not None:
+            changes["unit"] = unit_in(self.unit.lower())
+            if changes["unit"] is None:
+                raise InputError(f"{self.named('unit')} got '{self.unit}'; use one of: {', '.join(UNITS_MS)}")
+        if (self.east is None) != (self.north is None) or (self.east and (self.speed or self.direction)):
+            raise InputError(
+                f"give {self.named('east')} and {self.named('north')} together, and then neither "
+                f"{self.named('speed')} nor {self.named('direction')}"
+            )
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a format fixes. The sentinels stand for a missing value."""
+
+    name: str
+    speed: str | None = None
+    direction: str | None = None
+    unit: str | None = None
+    unit_reason: str = "by the format"
+    convention: Convention | None = None
+    medium: Medium | None = None
+    speed_sentinels: tuple[str, ...] = ()
+    direction_sentinels: tuple[str, ...] = ()
+    height_m: float | None = None

@@ -1,0 +1,70 @@
+"""Read a record, whatever its format. The content decides the format, not the file's name."""
+
+import gzip
+import io
+import os
+import zlib
+from pathlib import Path
+
+from optlayout.errors import InputError, warn
+from optlayout.formats.records.dialects import dialect_of
+from optlayout.formats.records.frames import is_json, json_table, refuse_error_reply
+from optlayout.formats.records.netcdf import is_netcdf, netcdf_table
+from optlayout.formats.records.options import RecordOptions
+from optlayout.formats.records.series import RecordTable
+from optlayout.formats.records.wasp_tab import is_wasp_tab, read_wasp_tab
+from optlayout.formats.table import MAX_TABLE_BYTES, parse_table, table_text
+from optlayout.formats.text import read_bytes
+from optlayout.formats.workbook import is_workbook
+from optlayout.model.record import Record
+
+
+def read_record(
+    path: str | os.PathLike[str], options: RecordOptions | None = None, *, with_direction: bool = True
+) -> Record:
+    """A file's `times`, `speeds_ms` and `directions_deg`, with what was understood of it in `reading`.
+
+    Raises InputError, naming the option to give, where the column, the unit or the convention cannot be told.
+    """
+    source = _open(Path(path), (options or RecordOptions()).checked())
+    record = source if isinstance(source, Record) else source.only_record(with_direction)
+    if record.reading.date_fault and with_direction:
+        warn(f"{path}: read without its times, because {record.reading.date_fault}")
+    return record
+
+
+def read_stations(path: Path, options: RecordOptions, station: str | None = None) -> dict[str, Record]:
+    """The speeds of every series in a file, by name. `station` is the column that names them, if one does."""
+    source = _open(path, options.checked())
+    return {path.stem: source} if isinstance(source, Record) else source.every_record(station)
+
+
+def _open(path: Path, options: RecordOptions) -> RecordTable | Record:
+    if is_netcdf(path):
+        return netcdf_table(path, options)
+    content = _content(path)
+    kind = "xlsx" if is_workbook(content) else "delimited text"
+    text = table_text(path, content, options.sheet)
+    del content  # a long record is large
+    refuse_error_reply(path, text)
+    if is_json(text):
+        frame = json_table(path, text)
+        return RecordTable(frame, dialect_of(frame, "JSON"), options)
+    if is_wasp_tab(path, text):
+        return read_wasp_tab(path, text, options)
+    table = parse_table(path, text)
+    return RecordTable(table, dialect_of(table, kind), options)
+
+
+def _content(path: Path) -> bytes:
+    """Unpacked, since NDBC serves its past years with gzip."""
+    content = read_bytes(path, MAX_TABLE_BYTES)
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_TABLE_BYTES // 2 + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip archive is damaged or cut off; fetch it again") from None
+    if len(content) > MAX_TABLE_BYTES // 2:
+        raise InputError(f"{path}: unpacks to more than {MAX_TABLE_BYTES / 2e6:g} MB; unpack it first")
+    return content

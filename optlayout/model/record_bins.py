@@ -1,0 +1,131 @@
+"""A record as the joint distribution of speed and direction."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optlayout.arrays import Floats, Ints
+from optlayout.model.record import Record
+from optlayout.model.resource import Resource, SpeedBins
+
+SPEED_BINS = 80
+_COARSE_STEPS_DEG = (45, 30, 22.5, 20, 15, 11.25, 10, 5, 2)
+_FEWEST_COARSE_DIRECTIONS = 6  # fewer are taken as exact, not as rounded
+_FEWEST_DAYS_OF_A_MONTH = 10
+
+
+def speed_classes(
+    record: Record, splits_ms: Sequence[float] = (), most: int = SPEED_BINS
+) -> tuple[Floats, Ints]:
+    """The classes' speeds, and each sample's class. No class straddles one of `splits_ms`.
+
+    A class's speed is the cubic mean of its samples, which keeps their power. Few distinct speeds stay exact.
+    """
+    speeds_ms = record.speeds_ms
+    distinct_ms = np.unique(speeds_ms)
+    if len(distinct_ms) <= most:
+        return distinct_ms, np.searchsorted(distinct_ms, speeds_ms)
+    # Round edges, since turbines start and stop at round speeds. A few storms must not widen every class.
+    top_ms = float(np.quantile(speeds_ms[speeds_ms > 0], 0.999))
+    decade = 10 ** np.floor(np.log10(top_ms / most))
+    step_ms = next(decade * size for size in (1, 2, 2.5, 5, 10) if decade * size * most >= top_ms)
+    even_ms = np.arange(1, np.ceil(top_ms / step_ms) + 1) * step_ms
+    tail_ms = np.linspace(even_ms[-1], max(distinct_ms[-1], even_ms[-1]), 5)[:-1]
+    edges_ms = np.unique(np.concatenate([even_ms * (1 - 1e-12), tail_ms[1:], splits_ms]))
+    classes = np.searchsorted(edges_ms, speeds_ms, side="right")
+    shares = np.bincount(classes, record.shares)
+    cubes = np.bincount(classes, record.shares * speeds_ms**3)
+    used = shares > 0
+    # Rounding must not carry a class across its own edge, which may be the cut-in.
+    lowest_ms = np.append(0.0, edges_ms)[: len(used)][used]
+    highest_ms = np.nextafter(np.append(edges_ms, np.inf), 0)[: len(used)][used]
+    means_ms = np.clip(np.cbrt(cubes[used] / shares[used]), lowest_ms, highest_ms)
+    return means_ms, np.maximum(np.cumsum(used) - 1, 0)[classes]
+
+
+def direction_step_deg(record: Record) -> float:
+    """The step to which the record's directions were rounded, if it is above 1°; otherwise 0."""
+    if record.histogram:
+        return record.histogram.sector_deg
+    assert record.directions_deg is not None
+    distinct_deg = np.unique(record.directions_deg[~np.isnan(record.directions_deg)])
+    if len(distinct_deg) < _FEWEST_COARSE_DIRECTIONS:
+        return 0.0
+    for step_deg in _COARSE_STEPS_DEG:
+        # Compass points are often written in whole degrees.
+        slack_deg = 1e-6 if step_deg == int(step_deg) else 0.76
+        if np.all(np.abs(distinct_deg - np.rint(distinct_deg / step_deg) * step_deg) <= slack_deg):
+            return float(step_deg)
+    return 0.0
+
+
+def joint_shares(record: Record, classes: Ints, sectors: int) -> tuple[Floats, Floats]:
+    """Directions (toward), and shares [sector, speed class], for even sectors of which the first faces north.
+
+    Rounded directions are spread over their step, or a layout could hide between them. A sample without
+    a direction is shared out like the others of its speed.
+    """
+    toward_deg, width_deg, count = record.toward_deg, 360 / sectors, int(classes.max()) + 1
+    assert toward_deg is not None
+    known = ~np.isnan(toward_deg)
+    toward_deg, shares = toward_deg[known], record.shares[known]
+    centres_deg: Floats = np.arange(sectors, dtype=np.float64) * width_deg
+    step_deg = direction_step_deg(record)
+    if step_deg or sectors < 360:
+        # Even whole degrees are spread, so that one on a sector's edge goes half to each side.
+        sources_deg, source = np.unique(np.round(toward_deg, 2), return_inverse=True)
+        gaps_deg = np.abs((sources_deg - centres_deg[:, None] + 180) % 360 - 180)
+        reach_deg = (step_deg or 1.0) / 2
+        overlaps = np.minimum(gaps_deg + reach_deg, width_deg / 2) - np.maximum(
+            gaps_deg - reach_deg, -width_deg / 2
+        )
+        overlaps = np.maximum(overlaps, 0.0)
+        joint = (overlaps / overlaps.sum(axis=0)) @ _tally(
+            source, classes[known], shares, len(sources_deg), count
+        )
+    else:
+        nearest = np.rint(toward_deg / width_deg)
+        sector = nearest.astype(np.int64) % sectors
+        joint = _tally(sector, classes[known], shares, sectors, count)
+        offsets_deg = np.bincount(sector, shares * (toward_deg - nearest * width_deg), sectors)
+        centres_deg = (centres_deg + offsets_deg / np.maximum(joint.sum(axis=1), 1e-300)) % 360
+    patterns = np.where(joint.any(axis=0), joint, joint.sum(axis=1, keepdims=True))
+    return centres_deg, patterns / patterns.sum(axis=0) * np.bincount(classes, record.shares, count)
+
+
+def binned_resource(record: Record, splits_ms: Sequence[float] = ()) -> Resource:
+    """In direction bins of 1°. Without directions, the one climate runs toward north."""
+    speeds_ms, classes = speed_classes(record, splits_ms)
+    if record.directions_deg is None:
+        toward_deg, joint = np.zeros(1), np.bincount(classes, record.shares)[None, :].astype(np.float64)
+    else:
+        toward_deg, joint = joint_shares(record, classes, 360)
+    used = joint.any(axis=1)
+    probabilities = joint[used].sum(axis=1)
+    return Resource(
+        toward_deg[used],
+        probabilities,
+        np.arange(len(probabilities)),
+        SpeedBins(speeds_ms, joint[used] / probabilities[:, None]),
+        _monthly_speeds(record, speeds_ms, classes),
+    )
+
+
+def _monthly_speeds(record: Record, speeds_ms: Floats, classes: Ints) -> SpeedBins | None:
+    if record.times is None:
+        return None
+    days = np.unique(record.times.astype("datetime64[D]"))
+    months, months_of_days = (
+        each.astype("datetime64[M]").astype(np.int64) % 12 for each in (record.times, days)
+    )
+    joint = _tally(months, classes, record.shares, 12, len(speeds_ms))
+    covered = np.bincount(months_of_days, minlength=12) >= _FEWEST_DAYS_OF_A_MONTH
+    if not covered.any():
+        return None
+    return SpeedBins(speeds_ms, joint * (covered / np.maximum(joint.sum(axis=1), 1e-300))[:, None])
+
+
+def _tally(rows: Ints, columns: Ints, shares: Floats, height: int, width: int) -> Floats:
+    return (
+        np.bincount(rows * width + columns, shares, height * width).reshape(height, width).astype(np.float64)
+    )
