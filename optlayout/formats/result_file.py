@@ -14,8 +14,12 @@ from optlayout.model.result import Result
 RESULT_NAME = "result.json"
 
 
-def result_to_dict(result: Result) -> dict[str, Any]:
+def result_to_dict(result: Result, exact: bool = True) -> dict[str, Any]:
+    """Without `exact`, the exact NDE is neither computed nor listed, for callers that store many results."""
     energy = result.energy
+    beside = {}
+    if exact and (nde := result.exact_nde):
+        beside = {"nde_exact_mwh": nde.mwh, "nde_exact_bound_mwh": nde.bound_mwh}
     data = {
         "format": FORMAT,
         "case": result.case,
@@ -27,7 +31,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "lcc": result.lcc,
         "currency": result.currency,
         "costs": result.costs,
-        "energy": {**asdict(energy), "net_mwh": energy.net_mwh, "efficiency": energy.efficiency},
+        "energy": {**asdict(energy), **beside, "net_mwh": energy.net_mwh, "efficiency": energy.efficiency},
         "turbines": [
             {**asdict(turbine), "energy_mwh": energy_mwh}
             for turbine, energy_mwh in zip(result.design.turbines, result.turbine_energy_mwh, strict=True)

@@ -17,6 +17,7 @@ from optlayout.model.electrical import Electrical
 from optlayout.model.faults import single_faults
 from optlayout.model.limits import Violation, crowding, overloads
 from optlayout.model.nde import fault_nde_mwh, total_of
+from optlayout.model.reliability import System
 from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.model.result import Energy, Result
 from optlayout.model.supply_tree import SupplyTree
@@ -132,6 +133,7 @@ def _with_network(
         ),
         warnings=(*bare.warnings, *cautions.network_warnings(case, design)),
         notes=tuple(cautions.network_notes(case, design)),
+        system=System(case.name, tree.grid, mean_mw, np.full(len(mean_mw), turbine_mw), distribution),
     )
     return result, overloads(tree, turbine_mw)
 

@@ -32,6 +32,20 @@ class PowerDistribution:
         shares[0] += max(0.0, 1.0 - shares.sum())
         return cls(np.linspace(0.0, power.max() / mean, _STEPS + 1), shares)
 
+    @classmethod
+    def constant(cls) -> "PowerDistribution":
+        return cls(np.array([0.0, 1.0]), np.array([0.0, 1.0]))
+
+    def condensed(self, most: int) -> tuple[Floats, Floats]:
+        """The levels that occur and their probabilities, merged to at most `most`. The mean and the peak stay."""
+        occurs = np.flatnonzero(self.probabilities)
+        levels, probabilities = self.levels[occurs], self.probabilities[occurs]
+        if len(occurs) <= most:
+            return levels, probabilities
+        _, group = np.unique(occurs * (most - 1) // occurs[-1], return_inverse=True)
+        shares = np.bincount(group, probabilities).astype(np.float64)
+        return np.bincount(group, probabilities * levels) / shares, shares
+
     @property
     def is_idle(self) -> bool:
         return not self.probabilities[1:].any()

@@ -1,8 +1,10 @@
 """A design with every cost and energy term."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from optlayout.model.design import Design
+from optlayout.model.reliability import ExactNde, System, exact_nde
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class Result:
     """`costs` are present worths that sum to `lcc`; both are None without a network.
 
     `objective` is what solvers minimize, so it includes the penalty of an infeasible design.
-    `cable_loading` is each cable's load at rated power, as a share of its rating.
+    `cable_loading` is each cable's load at rated power, as a share of its rating. `system` is the network
+    as `reliability` takes it.
     """
 
     case: str
@@ -57,6 +60,12 @@ class Result:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     run: Run | None = None
+    system: System | None = field(default=None, compare=False, repr=False)
+
+    @cached_property
+    def exact_nde(self) -> ExactNde | None:
+        """Over every combination of faults, where `energy.nde_mwh` is first order. Computed on first use."""
+        return exact_nde(self.system) if self.system else None
 
     @property
     def feasible(self) -> bool:

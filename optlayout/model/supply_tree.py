@@ -16,20 +16,21 @@ from optlayout.model.design import Device
 from optlayout.model.grid import Failure, Grid
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Vertex:
     name: str
-    kind: Literal["node", "body"] | Device
+    kind: Literal["node", "body", "unit"] | Device
     failure: Failure
     section: int | None = None  # the index of the section that it belongs to
     parent: "Vertex | None" = field(default=None, repr=False)
     children: list["Vertex"] = field(default_factory=list, repr=False)
     units: int = 0  # those that the grid reaches through it
     root_of_zone: "Vertex | None" = field(default=None, repr=False)
+    guard: "Vertex | None" = field(default=None, repr=False)  # the next breaker or fuse up, or the source
 
     @property
     def is_device(self) -> bool:
-        return self.kind not in ("node", "body")
+        return self.kind not in ("node", "body", "unit")
 
     def upward(self) -> Iterator["Vertex"]:
         """Itself, then each vertex on the way to its source."""
@@ -55,6 +56,7 @@ class SupplyTree:
         self.nodes: dict[str, Vertex] = {}
         self.bodies: list[Vertex] = []
         self.ties: list[Tie] = []
+        self.far_side: dict[Vertex, Vertex] = {}  # of each open device
         self._links: dict[Vertex, list[Vertex]] = {}
         for index in range(len(grid.sections)):
             self._add_section(index)
@@ -82,6 +84,8 @@ class SupplyTree:
             (section.start, section.device, section.device_failure, section.normally_open),
             (section.end, section.far_device, section.far_device_failure, False),
         ):
+            if kind == "none" and len(section.parallel_mw) > 1:
+                kind = "breaker"
             if kind == "none" and not section.normally_open:
                 self._link(body, self._node(name))
                 continue
@@ -90,6 +94,7 @@ class SupplyTree:
             self._link(body, device)
             if is_open:
                 self.ties.append(Tie(device, self._node(name)))
+                self.far_side[device] = self._node(name)
             else:
                 self._link(device, self._node(name))
 
@@ -99,24 +104,26 @@ class SupplyTree:
             parent = vertex.parent
             starts_zone = parent is None or parent.is_device or vertex.is_device
             vertex.root_of_zone = vertex if starts_zone or parent is None else parent.root_of_zone
+            if parent is None:
+                vertex.guard = vertex
+            else:
+                vertex.guard = parent if parent.kind in ("breaker", "fuse") else parent.guard
             others = list(self._links.get(vertex, ()))
             if parent:
                 others.remove(parent)
             for other in others:
                 if other in reached:
-                    section = self.grid.sections[
-                        next(v.section for v in (vertex, other) if v.section is not None)
-                    ]
+                    index = next(v.section for v in (vertex, other) if v.section is not None)
                     raise InputError(
-                        f"{section.id} closes a loop, or joins two supplies; "
+                        f"{self.grid.sections[index].id} closes a loop, or joins two supplies; "
                         "mark one part of that path `normally_open: true`"
                     )
                 other.parent = vertex
                 vertex.children.append(other)
                 vertices.append(other)
                 reached.add(other)
-        for name, node in self.nodes.items():
-            if node not in reached:
+        for name in (*self.grid.units, *self.nodes):
+            if self.nodes[name] not in reached:
                 raise InputError(f"'{name}' has no path to the grid while the ties are open; connect it")
         return vertices
 

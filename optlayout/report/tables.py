@@ -63,11 +63,15 @@ def cost_rows(result: Result) -> list[tuple[str, str, str]]:
     ]
 
 
-def energy_rows(result: Result) -> list[tuple[str, str, str]]:
+def energy_rows(result: Result, exact: bool = False) -> list[tuple[str, str, str]]:
     energy = result.energy
     terms = {"without wakes": energy.ideal_mwh, "after wakes": energy.after_wake_mwh}
     if result.design.network:
-        terms |= {"line loss": energy.line_loss_mwh, "outages (NDE)": energy.nde_mwh, "net": energy.net_mwh}
+        terms |= {"line loss": energy.line_loss_mwh, "outages (NDE)": energy.nde_mwh}
+        if exact and (nde := result.exact_nde):
+            bound = f" (± {nde.bound_mwh:,.1f})" if nde.bound_mwh >= 0.05 else ""
+            terms[f"  exact, over all combinations{bound}"] = nde.mwh
+        terms["net"] = energy.net_mwh
     return [(label, f"{mwh:,.1f}", f"{mwh / energy.ideal_mwh:.2%}") for label, mwh in terms.items()]
 
 
@@ -88,7 +92,7 @@ def result_tables(result: Result) -> Group:
     parts: list[Table | Text] = [Text(heading, style="bold"), plain_table("", ("", ""), design_facts(result))]
     if result.costs:
         parts.append(plain_table("", ("Present worth", result.currency, "share"), cost_rows(result), "lrr"))
-    parts.append(plain_table("", ("Energy", "MWh a year", "share"), energy_rows(result), "lrr"))
+    parts.append(plain_table("", ("Energy", "MWh a year", "share"), energy_rows(result, exact=True), "lrr"))
     parts += [Text(line, style="red") for line in violation_summary(result)]
     parts += [Text(note, style="dim") for note in result.notes]
     return Group(*parts)

@@ -12,8 +12,8 @@ from optlayout.errors import InputError, suggest
 from optlayout.model.circuit import design_grid
 from optlayout.model.defaults import with_defaults
 from optlayout.model.design import Design, Network, Node
-from optlayout.model.electrical import Electrical, FailureRates
-from optlayout.model.grid import Failure, Grid, Section
+from optlayout.model.electrical import Electrical
+from optlayout.model.grid import Grid, Section, in_series
 from optlayout.model.topologies import ROW_TOPOLOGIES, Wiring
 
 LEE_SCHEMES = {"a": "radial", "b": "ring", "c": "u-ring", "d": "star", "p": "two feeders"}
@@ -46,10 +46,9 @@ def lee_scheme(name: str, spacing_m: float = 200.0, fuses: bool = True, feeder_m
     design = with_defaults(design, electrical, GROUP_MW)
     lengths_m = design.lengths_m().tolist()
     collection = design_grid(design, electrical, lengths_m, [math.inf] * len(lengths_m))
+    failure = in_series(electrical.failures.transformer, electrical.failures.busbar)
     groups = [
-        Section(
-            f"group {i}", node.id, f"G{i}", _group_failure(electrical.failures), "fuse" if fuses else "none"
-        )
+        Section(f"group {i}", node.id, f"G{i}", failure, "fuse" if fuses else "none")
         for i, node in enumerate(design.turbines, 1)
     ]
     grid = replace(
@@ -79,10 +78,3 @@ def _design(name: str, spacing_m: float, feeder_m: float) -> Design:
     )
     turbines = tuple(Node(node, *place_m) for node, place_m in nodes.items())
     return Design(turbines, Network(tuple(wiring.cables), junctions=junctions))
-
-
-def _group_failure(rates: FailureRates) -> Failure:
-    """A transformer and a busbar in series."""
-    parts = (rates.transformer, rates.busbar)
-    per_year = sum(part.per_year for part in parts)
-    return Failure(per_year, sum(part.per_year * part.repair_h for part in parts) / per_year)

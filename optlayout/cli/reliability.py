@@ -1,0 +1,56 @@
+"""optlayout reliability"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optlayout.cli import terminal
+from optlayout.errors import InputError
+
+
+def reliability(
+    source: Annotated[
+        str,
+        typer.Argument(metavar="NETWORK|CASE", help="A network file, a case, or a bundled case's result."),
+    ],
+    design: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For a case: an earlier result, or a design file.")
+    ] = None,
+    order: Annotated[
+        str, typer.Option(metavar="1|exact", help="Single faults, or every combination of faults.")
+    ] = "exact",
+    states: Annotated[
+        int | None, typer.Option(metavar="N", help="Truncate meshes at about this many states (200,000).")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the tables and a plot here.")] = None,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Outage indices of a network: lost energy, availability, capacity, and the parts that cost most."""
+    from optlayout.formats.atomic import prepare_folder
+    from optlayout.formats.reliability_file import reliability_to_dict, save_reliability
+    from optlayout.model import reliability as model
+    from optlayout.report.reliability_tables import reliability_tables
+    from optlayout.studies.network_source import load_system
+
+    if order.lower() not in ("1", "exact"):
+        raise InputError(f"--order is '{order}'; use 1 or exact")
+    terminal.announce_compiling()
+    system = load_system(source, design)
+    if out:
+        prepare_folder(out)
+    max_states = model.MAX_STATES if states is None else states
+    found = model.reliability(system, 1 if order == "1" else "exact", max_states)
+    if as_json:
+        terminal.show_json(reliability_to_dict(found))
+    else:
+        terminal.show(reliability_tables(found))
+    for warning in found.warnings:
+        terminal.tell(f"Warning: {warning}", "yellow")
+    if out:
+        from optlayout.report.capacity_plot import capacity_figure
+        from optlayout.report.figures import save_figure
+
+        save_reliability(found, out)
+        save_figure(capacity_figure(found), out / "capacity.png")
+        terminal.tell(f"Saved reliability.json, units.csv, parts.csv, capacity.csv and capacity.png in {out}")

@@ -1,0 +1,55 @@
+"""Write outage indices."""
+
+import json
+from dataclasses import asdict, astuple, fields
+from pathlib import Path
+from typing import Any
+
+from optlayout.formats.atomic import write_atomically
+from optlayout.formats.csv_out import csv_text
+from optlayout.formats.schema import FORMAT
+from optlayout.model.reliability import PartLoss, Reliability
+
+_INDICES = (
+    "order",
+    "nde_mwh",
+    "curtailed_mwh",
+    "generated_mwh",
+    "asai",
+    "asui",
+    "equivalent_outage_h",
+    "capacity_factor",
+    "left_out_probability",
+    "nde_bound_mwh",
+)
+
+
+def reliability_to_dict(found: Reliability) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "name": found.system.name,
+        **{key: getattr(found, key) for key in _INDICES},
+        "warnings": list(found.warnings),
+        "units": [
+            {"node": node, "outage_h": hours}
+            for node, hours in zip(found.system.grid.units, found.outage_h.tolist(), strict=True)
+        ],
+        "capacity": [
+            {"mw": float(f"{mw:.12g}"), "probability": probability}
+            for mw, probability in zip(found.capacity_mw.tolist(), found.probabilities.tolist(), strict=True)
+        ],
+        "parts": [asdict(part) for part in found.parts],
+    }
+
+
+def save_reliability(found: Reliability, folder: Path) -> None:
+    """reliability.json, and its three lists as CSV."""
+    data = reliability_to_dict(found)
+    write_atomically(folder / "reliability.json", json.dumps(data, indent=1, allow_nan=False) + "\n")
+    for key in ("units", "capacity"):
+        write_atomically(
+            folder / f"{key}.csv", csv_text(list(data[key][0]), (list(r.values()) for r in data[key]))
+        )
+    write_atomically(
+        folder / "parts.csv", csv_text([f.name for f in fields(PartLoss)], map(astuple, found.parts))
+    )

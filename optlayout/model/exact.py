@@ -1,0 +1,137 @@
+"""Weigh every combination of faults by its probability, block by block."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from optlayout.arrays import Floats
+from optlayout.model.blocks import Loop, Zone, hazard_of, split
+from optlayout.model.grid import Failure
+from optlayout.model.loop_flow import LoopFlow
+from optlayout.model.loop_states import LoopStates, loop_states
+from optlayout.model.nde import total_of
+from optlayout.model.power_distribution import PowerDistribution
+from optlayout.model.spread import Spread, Spreads
+from optlayout.model.supply_tree import SupplyTree
+
+MAX_STATES = 200_000
+_WORK_PER_STATE = 25
+_LEAST_WORK_PER_ZONE = 200
+_LEVELS = 129
+
+
+class Outages:
+    """`max_states` bounds the effort, and the loops share it. Trees need none."""
+
+    def __init__(self, tree: SupplyTree, max_states: int = MAX_STATES) -> None:
+        self.tree, self.zones, self.max_states = tree, split(tree), max_states
+        loops = sorted((loop for zone in self.zones for loop in zone.loops), key=lambda loop: len(loop.zones))
+        self.states: dict[Loop, LoopStates] = {}
+        room = max_states
+        for done, loop in enumerate(loops):
+            self.states[loop] = loop_states(loop, max(room, 0) // (len(loops) - done))
+            room -= len(self.states[loop].probabilities)
+        self._simplified = {loop: np.zeros(len(s.probabilities), np.bool_) for loop, s in self.states.items()}
+        self._unit_hazards = [hazard_of(tree.grid.unit_failures.get(n, Failure())) for n in tree.grid.units]
+        self._hazard = self._hazards_of_zones()
+
+    def unavailability(self) -> Floats:
+        """For each unit, the share of the time that it has failed or has no path to the grid."""
+        hazards = list(self._unit_hazards)
+        for zone in self.zones:
+            for unit in _each(zone.own_units):
+                hazards[unit] += self._hazard[zone.rank]
+        return -np.expm1(-np.array(hazards))
+
+    def curtailed_mw(self, mean_mw: Floats, distribution: PowerDistribution) -> float:
+        """The mean power of running units that ratings hold back."""
+        return self._flow(mean_mw, Spreads(*distribution.condensed(_LEVELS)), whole=False)[1]
+
+    def capacity(self, rated_mw: Floats) -> tuple[Floats, Floats]:
+        """What can reach the grid with every unit at its rating, and the probabilities."""
+        spread, _ = self._flow(rated_mw, Spreads(np.ones(1), np.ones(1)), whole=True)
+        return spread.mw[:, 0], spread.probabilities
+
+    def left_out(self) -> Iterator[tuple[float, int]]:
+        """For each loop, a bound on the probability of the states dropped or simplified so far, and its units."""
+        for loop, states in self.states.items():
+            if probability := states.left_out + float(states.probabilities[self._simplified[loop]].sum()):
+                yield min(probability, 1.0), sum(zone.units for zone in loop.zones)
+
+    def _hazards_of_zones(self) -> list[float]:
+        """That each zone is not live."""
+        out = {
+            loop: np.einsum("s,se->e", s.probabilities, ~s.live).tolist() for loop, s in self.states.items()
+        }
+        hazards = [0.0]
+        for zone in self.zones[1:]:
+            if loop := zone.loop:
+                chance = min(out[loop][self.states[loop].element_of[zone]], 1 - 1e-16)
+                hazards.append(hazards[loop.top.rank] - math.log1p(-chance))
+            else:
+                assert zone.parent
+                hazards.append(hazards[zone.parent.rank] + zone.hazard + zone.wide_hazard)
+        return hazards
+
+    def _flow(self, unit_mw: Floats, spreads: Spreads, whole: bool) -> tuple[Spread, float]:
+        """What reaches the grid, and the mean held back. Unless `whole`, only what meets a rating is followed."""
+        peak, powers_mw = float(spreads.levels[-1]), unit_mw.tolist()
+        rated = {loop for loop in self.states if _may_limit(loop, peak * unit_mw)}
+        followed = [whole]
+        for zone in self.zones[1:]:
+            assert zone.parent
+            if zone.loop:
+                followed.append(followed[zone.loop.top.rank] or zone.loop in rated)
+            else:
+                followed.append(followed[zone.parent.rank] or bool(zone.weakened))
+        if not any(followed):
+            return spreads.nothing, 0.0
+        # What each zone gathers, unless an event happens. Hazards in series add up before they are applied.
+        gathered: dict[Zone, tuple[Spread, float]] = {}
+        held_mw, loops_left = 0.0, sum(followed[loop.zones[0].rank] for loop in self.states)
+        for zone in reversed(self.zones):
+            parts = []
+            for loop in zone.loops:
+                if not followed[loop.zones[0].rank]:
+                    continue
+                feeds = {z: spreads.unless(*gathered.pop(z)) for z in loop.zones if z in gathered}
+                share = max(self.max_states * _WORK_PER_STATE - spreads.work, 0.0) / loops_left
+                limit = spreads.work + max(share, _LEAST_WORK_PER_ZONE * len(loop.zones))
+                flow = LoopFlow(self.tree, loop, self.states[loop], spreads, feeds, limit)
+                if loop in rated:
+                    flow.apply_ratings()
+                    held_mw += flow.held_mw * math.exp(-self._hazard[zone.rank])
+                if followed[zone.rank] and feeds:
+                    parts.append((flow.delivered(), 0.0))
+                self._simplified[loop] |= flow.simplified
+                loops_left -= 1
+            if not followed[zone.rank]:
+                continue
+            if zone.own_units:
+                parts += [(spreads.unit(powers_mw[u]), self._unit_hazards[u]) for u in _each(zone.own_units)]
+            for branch in zone.branches:
+                if branch in gathered:
+                    spread, hazard = gathered.pop(branch)
+                    parts.append((spread, hazard + branch.hazard + branch.wide_hazard))
+            if not parts:
+                continue
+            part = parts[0] if len(parts) == 1 else (spreads.total([spreads.unless(*p) for p in parts]), 0.0)
+            if zone.weakened and not zone.loop:
+                spread, bank_held_mw = spreads.capped(spreads.unless(*part), zone.weakened)
+                held_mw += bank_held_mw * math.exp(-self._hazard[zone.rank])
+                part = spread, 0.0
+            gathered[zone] = part
+        return spreads.unless(*gathered.get(self.zones[0], (spreads.nothing, 0.0))), held_mw
+
+
+def _may_limit(loop: Loop, peak_mw: Floats) -> bool:
+    weakest_mw = min(*(z.rating_mw for z in loop.zones), *(mw for z in loop.zones for _, mw in z.weakened))
+    return weakest_mw < math.inf and weakest_mw < total_of(sum(zone.units for zone in loop.zones), peak_mw)
+
+
+def _each(units: int) -> Iterator[int]:
+    while units:
+        lowest = units & -units
+        yield lowest.bit_length() - 1
+        units ^= lowest

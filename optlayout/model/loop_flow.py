@@ -1,0 +1,143 @@
+"""The power that one loop delivers to its top, over all its states."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from optlayout.arrays import Ints
+from optlayout.model.blocks import Loop, Ratings, Zone
+from optlayout.model.faults import bottlenecks, restore
+from optlayout.model.loop_states import LoopStates
+from optlayout.model.spread import Spread, Spreads
+from optlayout.model.supply_tree import SupplyTree
+
+Limit = tuple[int, Ratings]  # a set of units, and what carries them
+
+
+class LoopFlow:
+    """`feeds` is what each zone gathers. Once the work of `spreads` passes `work_limit`, the remaining
+    states, which are the rarest, are `simplified`: they ignore the loop's ratings, or take each feed's mean.
+    """
+
+    def __init__(
+        self,
+        tree: SupplyTree,
+        loop: Loop,
+        states: LoopStates,
+        spreads: Spreads,
+        feeds: dict[Zone, Spread],
+        work_limit: float,
+    ) -> None:
+        self.tree, self.loop, self.states, self.spreads = tree, loop, states, spreads
+        self.feeds, self.work_limit = feeds, work_limit
+        self.held_mw = 0.0
+        self.simplified = np.zeros(len(states.probabilities), np.bool_)
+        self._pending = np.ones(len(states.probabilities), np.bool_)
+        self._limited: list[tuple[float, Spread, int]] = []
+        self._banks = [zone for zone in loop.zones if zone.weakened]
+        self._units = sum(zone.units for zone in loop.zones)
+
+    def apply_ratings(self) -> None:
+        """Find `held_mw`, from the states in which a tie is closed or a bank may be weakened."""
+        states, spreads = self.states, self.spreads
+        chosen = np.flatnonzero(self._pending if self._banks else states.rerouted())
+        chosen = chosen[np.argsort(-states.probabilities[chosen], kind="stable")]
+        elements = [states.element_of[zone] for zone in self.loop.zones]
+        for done, state in enumerate(chosen.tolist()):
+            if spreads.work > self.work_limit:
+                self.simplified[chosen[done:]] = True
+                break
+            spreads.work += 20 + 2 * len(elements) + len(self.tree.ties) / 4
+            live = states.live[state].tolist()
+            out = [zone for zone, element in zip(self.loop.zones, elements, strict=True) if not live[element]]
+            live_units, limits = self._limits(out)
+            behind, held_mw = self._behind(limits)
+            if held_mw:
+                probability = float(states.probabilities[state])
+                self.held_mw += probability * held_mw
+                self._pending[state] = False
+                free = live_units & ~sum(behind)
+                self._limited.append((probability, spreads.total(list(behind.values())), free))
+
+    def delivered(self) -> Spread:
+        return self.spreads.mix(self._outcomes())
+
+    def _limits(self, out: list[Zone]) -> tuple[int, list[Limit]]:
+        """The live units, and the limits on them from the inside out."""
+        lost, carried = restore(self.tree, [zone.root for zone in out if zone.is_first_piece])
+        ratings_mw = {b.section: (b.units, b.rating_mw) for b in bottlenecks(self.tree, carried)}
+        limits: list[Limit] = []
+        for bank in self._banks:
+            if bank not in out:
+                full_mw = ratings_mw.pop(bank.root.section or 0, (0, math.inf))[1]
+                ratings = (*bank.weakened, (1 - sum(p for p, _ in bank.weakened), full_mw))
+                limits.append((carried.get(bank.root, bank.root.units), ratings))
+        # A limit inside another that is no higher holds back nothing more.
+        outer: list[tuple[int, float]] = []
+        for units, mw in sorted(ratings_mw.values(), key=lambda pair: (-pair[0].bit_count(), pair[1])):
+            if mw < math.inf and not any(units & around and mw >= outer_mw for around, outer_mw in outer):
+                outer.append((units, mw))
+        limits += [(units, ((1.0, mw),)) for units, mw in outer]
+        return self._units & ~lost, sorted(limits, key=lambda limit: limit[0].bit_count())
+
+    def _behind(self, limits: list[Limit]) -> tuple[dict[int, Spread], float]:
+        """What passes each outermost limit, and the mean that all of them hold back."""
+        behind: dict[int, Spread] = {}
+        held_mw = 0.0
+        for units, ratings in limits:
+            inner = [within for within in behind if within & units]
+            load = self.spreads.total([self._fed(units & ~sum(inner)), *map(behind.pop, inner)])
+            behind[units], more_mw = self.spreads.capped(load, ratings)
+            held_mw += more_mw
+        return behind, held_mw
+
+    def _fed(self, units: int) -> Spread:
+        """Feeds keep their places in the sum, so that states share its parts."""
+        self.spreads.work += len(self.feeds)
+        nothing = self.spreads.nothing
+        return self.spreads.total(
+            [feed if zone.units & units else nothing for zone, feed in self.feeds.items()]
+        )
+
+    def _outcomes(self) -> Iterator[tuple[float, Spread]]:
+        spreads, states = self.spreads, self.states
+        for probability, limited, free in self._limited:
+            yield probability, spreads.add(limited, self._fed(free))
+        feeds = list(self.feeds.values())
+        pending = np.flatnonzero(self._pending)
+        live = states.live[:, [states.element_of[zone] for zone in self.feeds]][pending]
+        probabilities = states.probabilities[pending]
+        if not all(feed.is_certain for feed in feeds):
+            kinds, places = _kinds(feeds)
+            # States with as many live feeds of each kind deliver the same.
+            codes = np.random.default_rng(0).integers(1 << 62, size=len(feeds), dtype=np.uint64)[kinds]
+            _, first, group = np.unique(np.einsum("sj,j->s", live, codes), True, True)
+            shares = np.bincount(group, probabilities)
+            rest = np.ones(len(first), np.bool_)
+            for done, index in enumerate(np.argsort(-shares, kind="stable").tolist()):
+                if done and spreads.work > self.work_limit:
+                    break
+                spreads.work += 10 + len(feeds)
+                rest[index] = False
+                taken = (places < np.bincount(kinds, live[first[index]])[kinds]).tolist()
+                parts = [
+                    feed if is_live else spreads.nothing for feed, is_live in zip(feeds, taken, strict=True)
+                ]
+                yield float(shares[index]), spreads.total(parts)
+            left = rest[group]
+            self.simplified[pending[left]] = True
+            live, probabilities = live[left], probabilities[left]
+        if probabilities.sum() > 0:
+            yield float(probabilities.sum()), spreads.of_means(probabilities, live, feeds)
+
+
+def _kinds(feeds: list[Spread]) -> tuple[Ints, Ints]:
+    """For each feed, a number that equal feeds share, and its place among them."""
+    seen: dict[Spread, list[int]] = {}
+    for index, feed in enumerate(feeds):
+        seen.setdefault(feed, []).append(index)
+    kinds, places = np.empty((2, len(feeds)), np.int64)
+    for kind, indices in enumerate(seen.values()):
+        kinds[indices], places[indices] = kind, range(len(indices))
+    return kinds, places

@@ -1,0 +1,178 @@
+"""Lyu, Diao, Wang and Jiang's comparison of topologies under multiple failures (their Tables 3 and 4), beside ours."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from optlayout.model.blocks import hazard_of
+from optlayout.model.cables import CableType
+from optlayout.model.grid import Failure
+from optlayout.model.prices import Economics
+from optlayout.model.reliability import reliability
+from optlayout.papers.claims import Claim, tested
+from optlayout.studies.lyu_schemes import LYU_SCHEMES, TURBINE_MW, at_rated_power, lyu_scheme
+from optlayout.studies.scheme_costs import Route, line_loss_mwh
+
+
+@dataclass(frozen=True)
+class Printed:
+    eens_mwh: float
+    outage_h: float
+    cable_km: float
+    area_mm2: int
+    switches: int
+    investment: float
+    total: float
+
+
+_PRINTED = {
+    "chain": Printed(65_174.4, 271.56, 64, 185, 10, 119.002, 119.393),
+    "single-ring": Printed(62_441.2, 258.42, 128, 185, 90, 238.074, 238.4486),
+    "double-ring": Printed(62_573.4, 260.172, 69, 800, 75, 554.835, 555.2104),
+    "star": Printed(67_276.8, 306.6, 72, 185, 90, 133.956, 134.3597),
+}
+_FARM_MW = 80 * TURBINE_MW
+_VOLTAGE_KV = 35.0
+_CABLES = {185: CableType("cu-185", 420, 0.12), 800: CableType("cu-800", 775, 0.034)}
+_ECONOMICS = Economics(tariff_per_kwh=0.6, discount_rate=0.05, years=20, currency="CNY")
+
+
+@dataclass(frozen=True)
+class TopologyRow:
+    """Money is in 1e8 CNY. `total` is the paper's measure: investment and one year's EENS.
+
+    `single_states_mwh` drops the states with two or more faults. Only the `with_turbines` figures count the
+    turbines' own failures; the second is the lower edge of the likeliest 5% band of capacity.
+    """
+
+    name: str
+    eens_mwh: float
+    outage_h: float
+    first_order_mwh: float
+    single_states_mwh: float
+    left_out_probability: float
+    with_turbines_mwh: float
+    with_turbines_likeliest_percent: int
+    cable_km: float
+    switches: int
+    investment: float
+    total: float
+    line_loss_mwh: float
+    lcc: float
+
+
+@dataclass(frozen=True)
+class FailureTable:
+    schemes: list[TopologyRow]
+    published: dict[str, dict[str, float]]
+    claims: list[Claim]
+    notes: list[str]
+
+
+def reproduce_failures() -> FailureTable:
+    rows = {name: _row(name) for name in LYU_SCHEMES}
+    notes = [
+        "Printed: 80 × 3 MW in 10 strings, counted at rated power; the failure rates, prices and cross-sections.",
+        "Assumed: the cable's rate is per km; switching takes 1 h; no rating limits the power; where the switches "
+        "sit; the star's hubs; and the shape and 185 mm² of the tree and composite ring, which it does not compute.",
+        "Assumed for line loss and LCC, which the paper lacks: 35 kV, rated power all year, 5% and 20 years.",
+        "EENS leaves out the turbines' own failures. The printed 3% cannot hold them: they alone are down 7.7%.",
+        *(
+            f"{row.name}: truncated, with a probability of at most {row.left_out_probability:.1e} left out."
+            for row in rows.values()
+            if row.left_out_probability
+        ),
+    ]
+    published = {name: asdict(printed) for name, printed in _PRINTED.items()}
+    return FailureTable(list(rows.values()), published, _claims(rows), notes)
+
+
+def _investment(cable_km: float, area_mm2: int, switches: int) -> float:
+    return (cable_km * (5000 * area_mm2 + 1e6) + 1e5 * switches) / 1e8
+
+
+def _row(name: str) -> TopologyRow:
+    scheme = lyu_scheme(name)
+    exact, first = reliability(at_rated_power(scheme)), reliability(at_rated_power(scheme), 1)
+    whole = reliability(at_rated_power(lyu_scheme(name, turbines_fail=True)))
+    bands = np.minimum(whole.capacity_mw / _FARM_MW * 20 + 1e-9, 19).astype(int)
+    # One part alone is down with the probability that all are up, times its λr / 8760.
+    all_up = math.exp(-sum(hazard_of(Failure(part.per_year, part.repair_h)) for part in first.parts))
+    area_mm2 = _PRINTED[name].area_mm2 if name in _PRINTED else 185
+    cable_km = sum(scheme.lengths_m) / 1e3
+    switches = sum(section.device != "none" for section in scheme.grid.sections)
+    investment = _investment(cable_km, area_mm2, switches)
+    loss_mwh = line_loss_mwh(
+        scheme, [Route(_CABLES[area_mm2])] * len(scheme.lengths_m), TURBINE_MW, _VOLTAGE_KV
+    )
+    return TopologyRow(
+        name=name,
+        eens_mwh=exact.nde_mwh,
+        outage_h=exact.equivalent_outage_h,
+        first_order_mwh=first.nde_mwh,
+        single_states_mwh=all_up * first.nde_mwh,
+        left_out_probability=exact.left_out_probability,
+        with_turbines_mwh=whole.nde_mwh,
+        with_turbines_likeliest_percent=5 * int(np.bincount(bands, whole.probabilities).argmax()),
+        cable_km=cable_km,
+        switches=switches,
+        investment=investment,
+        total=investment + exact.nde_mwh * 1e3 * _ECONOMICS.tariff_per_kwh / 1e8,
+        line_loss_mwh=loss_mwh,
+        lcc=investment + (exact.nde_mwh + loss_mwh) * _ECONOMICS.worth_per_yearly_mwh / 1e8,
+    )
+
+
+def _claims(rows: dict[str, TopologyRow]) -> list[Claim]:
+    four = [rows[name] for name in _PRINTED]
+    chain, single, double, star = four
+
+    def ranked(claim: str, published: str, place: int, score: Callable[[TopologyRow], float]) -> Claim:
+        ours = sorted(four, key=score)[place].name
+        return tested(claim, published, ours, ours == published)
+
+    def within(claim: str, published: str, ratios: list[float], least: float, most: float) -> Claim:
+        ours = (
+            f"{min(ratios):.3g} to {max(ratios):.3g} times" if len(ratios) > 1 else f"{ratios[0]:.3g} times"
+        )
+        return tested(claim, published, ours, least < min(ratios) and max(ratios) < most)
+
+    printed = _PRINTED.values()
+    bands = sorted({row.with_turbines_likeliest_percent for row in four})
+    return [
+        ranked("Most reliable of the four", "single-ring", 0, lambda row: row.eens_mwh),
+        ranked("Second most reliable", "double-ring", 1, lambda row: row.eens_mwh),
+        within("EENS of the chain to the star's", "lower", [chain.eens_mwh / star.eens_mwh], 0, 1),
+        ranked("Lowest total cost", "chain", 0, lambda row: row.total),
+        ranked("Highest total cost", "double-ring", -1, lambda row: row.total),
+        within("Total of double to single ring", "about 2", [double.total / single.total], 1.75, 2.5),
+        within(
+            "EENS without multi-fault states", "lower", [r.single_states_mwh / r.eens_mwh for r in four], 0, 1
+        ),
+        within("EENS to first order", "lower", [r.first_order_mwh / r.eens_mwh for r in four], 0, 1),
+        tested(
+            "Likeliest capacity, with turbines",
+            "90–95%",
+            ", ".join(f"{b}–{b + 5}%" for b in bands),
+            bands == [90],
+        ),
+        within(
+            "Our EENS to the printed", "1", [r.eens_mwh / _PRINTED[r.name].eens_mwh for r in four], 0.95, 1.05
+        ),
+        within(
+            "Printed hours to its EENS / 240 MW",
+            "1",
+            [p.outage_h * _FARM_MW / p.eens_mwh for p in printed],
+            0.999,
+            1.001,
+        ),
+        within(
+            "Printed investment to its prices",
+            "1",
+            [p.investment / _investment(p.cable_km, p.area_mm2, p.switches) for p in printed],
+            0.99,
+            1.01,
+        ),
+    ]

@@ -1,0 +1,142 @@
+"""Lee, Lu and Huang's comparison of collection schemes (their Table 7), beside ours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from optlayout.formats.bundled import bundled_cases
+from optlayout.formats.case_file import load_case
+from optlayout.model.power_distribution import PowerDistribution
+from optlayout.model.prices import Economics, Prices
+from optlayout.model.reliability import System, reliability
+from optlayout.papers.claims import Claim, tested
+from optlayout.studies.lee_schemes import FEEDER_M, GROUP_MW, LEE_SCHEMES, lee_scheme
+from optlayout.studies.scheme_costs import line_loss_mwh, sized_routes
+
+# M USD: investment; line loss and NDE a year; LCC. Only the LCC of p is printed.
+_PRINTED = {
+    "a": (17.99, 0.71, 0.71, 39.425),
+    "b": (19.78, 0.33, 0.52, 34.112),
+    "c": (24.87, 0.068, 0.29, 33.070),
+    "d": (22.45, 0.200, 0.47, 34.538),
+    "p": (None, None, None, 31.727),
+}
+_PRINTED_KEYS = ("investment", "loss_cost", "nde_cost", "lcc")
+_GROUP_MEAN_MW = 2.9065
+_VOLTAGE_KV = 11.4
+_UPKEEP_MUSD = 0.3
+_OTHER_FEEDERS_KM = (0.5, 5, 10, 20)
+_ECONOMICS, _PRICES = Economics(tariff_per_kwh=0.15, discount_rate=0.05, years=20), Prices()
+
+
+@dataclass(frozen=True)
+class SchemeRow:
+    """Money is in M USD; `loss_cost` and `nde_cost` are a year's."""
+
+    name: str
+    fuses: bool
+    investment: float
+    loss_cost: float
+    nde_cost: float
+    lcc: float
+    line_loss_mwh: float
+    nde_mwh: float
+    asai: float
+    generated_mwh: float
+    capacity_factor: float
+
+
+@dataclass(frozen=True)
+class SchemeTable:
+    schemes: list[SchemeRow]
+    published: dict[str, dict[str, float | None]]
+    claims: list[Claim]
+    notes: list[str]
+
+
+def reproduce_schemes() -> SchemeTable:
+    # That case has Lee's speeds and power curve.
+    distribution = load_case(bundled_cases()["paper57"]).energy_model.power_distribution
+    fused, bare = ({name: _row(name, fuses, distribution) for name in LEE_SCHEMES} for fuses in (True, False))
+    cheapest = [
+        f"{min(LEE_SCHEMES, key=lambda name: _row(name, True, distribution, 1e3 * km).lcc)} at {km:g} km"
+        for km in _OTHER_FEEDERS_KM
+    ]
+    notes = [
+        f"Printed: eight groups of {GROUP_MW:g} MW with a mean of {_GROUP_MEAN_MW} MW; upkeep of "
+        f"{_UPKEEP_MUSD} M USD a year; 0.15 USD/kWh; 5%; 20 years.",
+        f"Assumed: two rows of four, 200 m apart and {FEEDER_M / 1e3:g} km from the platform; Huang's failure rates; "
+        f"the {_VOLTAGE_KV} kV of its ride-through study; Lundberg's prices of 2003; free fuses; the cheapest cables "
+        "that carry rated power after any single fault.",
+        "The paper's lengths, rates and prices are missing, and ours were not fitted to its totals, so only the "
+        "order of the schemes can be compared.",
+        f"With other feeder lengths the lowest LCC is: {', '.join(cheapest)}.",
+    ]
+    published = {name: dict(zip(_PRINTED_KEYS, figures, strict=True)) for name, figures in _PRINTED.items()}
+    return SchemeTable([*fused.values(), *bare.values()], published, _claims(fused, bare), notes)
+
+
+def _row(name: str, fuses: bool, distribution: PowerDistribution, feeder_m: float = FEEDER_M) -> SchemeRow:
+    scheme = lee_scheme(name, fuses=fuses, feeder_m=feeder_m)
+    ones = np.ones(len(scheme.grid.units))
+    found = reliability(System(name, scheme.grid, _GROUP_MEAN_MW * ones, GROUP_MW * ones, distribution))
+    routes = sized_routes(scheme, GROUP_MW, _VOLTAGE_KV, _PRICES)
+    rms_mw = _GROUP_MEAN_MW * distribution.mean_of(distribution.levels**2) ** 0.5
+    loss_mwh = line_loss_mwh(scheme, routes, rms_mw, _VOLTAGE_KV)
+    investment = 1e-6 * sum(
+        route.count * _PRICES.cable_per_km(_VOLTAGE_KV, route.type.ampacity_a) * length_m / 1e3
+        + _PRICES.device(section.device)
+        + _PRICES.device(section.far_device)
+        for section, route, length_m in zip(scheme.grid.sections, routes, scheme.lengths_m, strict=True)
+    )
+    loss_cost, nde_cost = (mwh * _ECONOMICS.tariff_per_kwh / 1e3 for mwh in (loss_mwh, found.nde_mwh))
+    return SchemeRow(
+        *(name, fuses, investment, loss_cost, nde_cost, _lcc(investment, loss_cost, nde_cost)),
+        *(loss_mwh, found.nde_mwh, found.asai, found.generated_mwh, found.capacity_factor),
+    )
+
+
+def _lcc(investment: float, loss_cost: float, nde_cost: float) -> float:
+    return investment + (loss_cost + nde_cost + _UPKEEP_MUSD) * _ECONOMICS.present_worth_factor
+
+
+def _claims(fused: dict[str, SchemeRow], bare: dict[str, SchemeRow]) -> list[Claim]:
+    def extreme(claim: str, published: str, among: str, score: Callable[[SchemeRow], float]) -> Claim:
+        first, second = sorted(among, key=lambda name: score(fused[name]))[:2]
+        return tested(claim, published, f"{first}, then {second}", first == published)
+
+    a, c, p = (fused[name] for name in "acp")
+    gap = max(
+        abs(_lcc(investment, loss, nde) / lcc - 1)
+        for investment, loss, nde, lcc in _PRINTED.values()
+        if investment and loss and nde
+    )
+    return [
+        extreme("Least reliable of a to d", "a", "abcd", lambda row: -row.nde_mwh),
+        extreme("Most reliable of a to d", "c", "abcd", lambda row: row.nde_mwh),
+        extreme("Least line loss of a to d", "c", "abcd", lambda row: row.line_loss_mwh),
+        extreme("Least investment of a to d", "a", "abcd", lambda row: row.investment),
+        extreme("Lowest LCC of a to d", "c", "abcd", lambda row: row.lcc),
+        extreme("Lowest LCC of all", "p", "abcdp", lambda row: row.lcc),
+        tested(
+            "p loses less energy than a",
+            "yes",
+            f"{p.nde_mwh:.0f} and {a.nde_mwh:.0f} MWh",
+            p.nde_mwh < a.nde_mwh,
+        ),
+        tested(
+            "p costs less to build than c",
+            "yes",
+            f"{p.investment:.2f} and {c.investment:.2f} M USD",
+            p.investment < c.investment,
+        ),
+        tested(
+            "Fuses lower the LCC of c",
+            "yes",
+            f"by {1e6 * (bare['c'].lcc - c.lcc):,.0f} USD",
+            c.lcc < bare["c"].lcc,
+        ),
+        tested("LCC of p, within 5%", "31.727", f"{p.lcc:.3f} M USD", abs(p.lcc / 31.727 - 1) < 0.05),
+        tested("Printed LCCs follow from their terms", "yes", f"to {gap:.3%}", gap < 1e-3),
+    ]

@@ -1,0 +1,81 @@
+"""Find the network in whatever the user names: a network file, a case, or a saved design."""
+
+import math
+import os
+from pathlib import Path
+
+from optlayout.errors import InputError
+from optlayout.formats.bundled import bundled_cases
+from optlayout.formats.case_file import load_case
+from optlayout.formats.design_file import build_design, load_design
+from optlayout.formats.document import Document, plain_key, read_document
+from optlayout.formats.network_file import build_network
+from optlayout.formats.result_file import RESULT_NAME
+from optlayout.model.case import Case
+from optlayout.model.design import Design
+from optlayout.model.evaluation import evaluate
+from optlayout.model.reliability import System
+from optlayout.model.result import Result
+from optlayout.problems.factory import default_design
+
+Source = str | os.PathLike[str]
+
+
+def load_system(source: Source, design: Source | None = None) -> System:
+    """A case takes `design`, or else its default one. A result of a bundled case needs no case beside it."""
+    document = _document(source)
+    data = document.data if document and isinstance(document.data, dict) else {}
+    keys = {plain_key(key): value for key, value in data.items()}
+    is_network = bool(keys.keys() & {"sections", "units", "grid"}) and "layout" not in keys
+    is_design = "turbines" in keys and not keys.keys() & {"layout", "turbine", "site"}
+    if document and (is_network or is_design):
+        if design is not None:
+            raise InputError(f"{source}: --design goes with a case, and this is not one; leave it out")
+        if is_network:
+            return build_network(document)
+        result = _of_bundled_case(document, str(keys.get("case")), keys.get("objective"))
+    else:
+        case = load_case(source)
+        if case.network is None:
+            raise InputError(f"{case.source}: network: missing, so nothing can fail; add it")
+        result = (
+            evaluate(case, default_design(case))
+            if design is None
+            else _scored(case, load_design(design), design)
+        )
+    if result.system is None:
+        raise InputError(f"{design or source}: there are no cables to fail; give a design with a network")
+    return result.system
+
+
+def _document(source: Source) -> Document | None:
+    path = Path(source)
+    if os.path.isfile(path / RESULT_NAME):  # noqa: PTH113 - unlike Path.is_file, it takes a name of any length
+        return read_document(path / RESULT_NAME)
+    try:
+        return read_document(path)
+    except InputError:
+        return None  # the case reader knows bundled names and windIO, and says what is wrong with the rest
+
+
+def _scored(case: Case, design: Design, name: Source) -> Result:
+    try:
+        return evaluate(case, design)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _of_bundled_case(document: Document, name: str, objective: object) -> Result:
+    """A changed copy of a bundled case may keep its name, so the saved objective must come out again."""
+    design = build_design(document)
+    if name in bundled_cases() and isinstance(objective, float):
+        try:
+            result = evaluate(load_case(bundled_cases()[name]), design)
+            if math.isclose(result.objective, objective, rel_tol=1e-9):
+                return result
+        except InputError:
+            pass
+    raise InputError(
+        f"{document.name}: a design holds no failure rates; name its case too: "
+        f"optlayout reliability CASE --design {document.name}"
+    )
