@@ -1,0 +1,116 @@
+"""optlayout ride-through"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optlayout.cli import study_options, terminal
+from optlayout.errors import InputError
+
+
+def _listed(name: str, text: str) -> Any:
+    return typer.Option(name, metavar="X[,X]", help=text)
+
+
+def _split(texts: list[str] | None) -> list[str]:
+    return list(dict.fromkeys(part.strip() for text in texts or () for part in text.split(",")))
+
+
+def ride_through(
+    source: Annotated[
+        str, typer.Argument(metavar="[STUDY|CASE]", help="A study file or a case; by default, Lee's system.")
+    ] = "lee",
+    design: study_options.DesignOption = None,
+    study: study_options.StudyOption = None,
+    envelope: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A grid code: time_s and voltage_pu, or 0:0.15,3:0.9.")
+    ] = None,
+    place: Annotated[
+        list[str] | None, _listed("--place", "onshore, a cable as S1-T1, busbar, all...")
+    ] = None,
+    fault_ohm: Annotated[list[str] | None, _listed("--fault-ohm", "By default, a range of dips.")] = None,
+    scheme: Annotated[list[str] | None, _listed("--scheme", "Lee's schemes: a, b, c, d, p.")] = None,
+    spacing_m: Annotated[list[str] | None, _listed("--spacing-m", "Between Lee's units.")] = None,
+    grid_mva: Annotated[list[str] | None, _listed("--grid-mva", "The grid's short-circuit power.")] = None,
+    export_km: Annotated[list[str] | None, _listed("--export-km", "The export line's length.")] = None,
+    length_factor: Annotated[
+        list[str] | None, _listed("--length-factor", "Scales the collection cables.")
+    ] = None,
+    compensation: Annotated[
+        list[str] | None, _listed("--compensation", "Capacitors; 1 is cos φ = 1.")
+    ] = None,
+    statcom_mvar: Annotated[list[str] | None, _listed("--statcom-mvar", "A STATCOM at each busbar.")] = None,
+    inertia_s: Annotated[list[str] | None, _listed("--inertia-s", "Each unit's inertia constant H.")] = None,
+    set_: Annotated[
+        list[str] | None, typer.Option("--set", metavar="PATH=X[,X]", help="Any other key of the study file.")
+    ] = None,
+    jobs: study_options.JobsOption = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the plot, JSON and CSV here.")] = None,
+    example: study_options.ExampleOption = False,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Simulate three-phase faults, and find how long a farm of fixed-speed machines survives them."""
+    if example:
+        return study_options.print_example("lee")
+    from dataclasses import asdict
+
+    from optlayout.formats.atomic import prepare_folder
+    from optlayout.formats.envelope_file import load_envelope
+    from optlayout.report.ride_through_tables import ride_through_csv, ride_through_tables
+    from optlayout.studies.ride_through import LIMITS, load_ride_through, run_ride_through
+
+    lists = {
+        "faults.places": place,
+        "faults.impedances_ohm": fault_ohm,
+        "lee.schemes": scheme,
+        "lee.spacing_m": spacing_m,
+    }
+    vary = {
+        "grid.short_circuit_mva": grid_mva,
+        "export.length_km": export_km,
+        "cables.length_factor": length_factor,
+        "support.compensation": compensation,
+        "support.statcom_mvar": statcom_mvar,
+        "generator.inertia_s": inertia_s,
+    }
+    for setting in set_ or ():
+        path, _, values = (part.strip() for part in setting.partition("="))
+        if not values:
+            raise InputError(f"--set: got '{setting}'; write PATH=VALUE, as generator.loading=0.8")
+        (lists if path in lists or path.startswith("envelope.") else vary)[path] = [values]
+    terminal.announce_compiling()
+    loaded = load_ride_through(
+        source,
+        {path: _split(texts) for path, texts in lists.items() if texts},
+        {path: _split(texts) for path, texts in vary.items() if texts},
+        study=study,
+        design=design,
+        envelope=load_envelope(envelope) if envelope else None,
+    )
+    if out:
+        prepare_folder(out)
+    with terminal.progress_bar("Simulating") as advance:
+        reports = run_ride_through(
+            loaded, jobs, lambda done, total: advance(done / total, f"{done} of {total} curves")
+        )
+    data = {
+        "study": loaded.name,
+        "model": LIMITS,
+        "envelope": loaded.envelope.model_dump(),
+        "systems": [asdict(report) for report in reports],
+    }
+    if as_json:
+        terminal.show_json(data)
+    else:
+        terminal.show(ride_through_tables(loaded, reports))
+    if out:
+        from optlayout.report.ride_through_plot import tolerance_figure
+
+        figures = {"tolerance.png": tolerance_figure(loaded, reports)}
+        study_options.save_study(out, "ride-through", data, ride_through_csv(reports), figures)
+    if not any(curve.status in ("ok", "no-survivors") for report in reports for curve in report.curves):
+        terminal.tell(
+            "No curve was found: there is no stable operating point, or the integration failed.", "red"
+        )
+        raise typer.Exit(terminal.NOT_FEASIBLE)

@@ -1,0 +1,41 @@
+"""What the commands for studies of a design share."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from optlayout.cli import terminal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DesignOption = Annotated[
+    Path | None,
+    typer.Option("--design", metavar="FILE", help="An earlier result; by default, what `evaluate` takes."),
+]
+StudyOption = Annotated[
+    Path | None, typer.Option("--study", metavar="FILE", help="A study file with the settings for a case.")
+]
+ExampleOption = Annotated[bool, typer.Option("--example", help="Print a commented study file, and stop.")]
+JobsOption = Annotated[int | None, typer.Option(metavar="N", help="Processes; by default, one a core.")]
+
+
+def print_example(name: str) -> None:
+    from optlayout.formats.study_file import bundled_study
+
+    print(bundled_study(name).read_text(encoding="utf-8"), end="")
+
+
+def save_study(
+    folder: Path, stem: str, data: dict[str, Any], table: str, figures: dict[str, "Figure"]
+) -> None:
+    from optlayout.formats.atomic import write_atomically
+    from optlayout.report.figures import save_figure
+
+    write_atomically(folder / f"{stem}.json", json.dumps(data, indent=1, allow_nan=False) + "\n")
+    write_atomically(folder / f"{stem}.csv", table)
+    for name, figure in figures.items():
+        save_figure(figure, folder / name)
+    terminal.tell(f"Saved {', '.join(figures)}, {stem}.json and {stem}.csv in {folder}")

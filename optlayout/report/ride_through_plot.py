@@ -1,0 +1,61 @@
+"""Tolerance curves beside a grid code's envelope."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from optlayout.formats.envelope_file import Envelope
+from optlayout.report.figures import literal
+from optlayout.report.ride_through_tables import outcome
+from optlayout.studies.ride_through import LIMITS, RideThroughStudy, SystemReport
+
+_MOST_LABELS = 8
+
+
+def tolerance_figure(study: RideThroughStudy, reports: Sequence[SystemReport]) -> Figure:
+    columns = len(reports) if len(reports) < 4 else 2 if len(reports) == 4 else 3
+    rows = math.ceil(len(reports) / columns)
+    figure = Figure(figsize=(2 + 4.6 * columns, 1 + 3.8 * rows), layout="constrained")
+    for number, report in enumerate(reports, 1):
+        _draw(figure.add_subplot(rows, columns, number), report, study.envelope)
+    figure.suptitle(literal(f"{study.name[:50]}: dips above and left of a curve are survived"), fontsize=11)
+    figure.supxlabel(textwrap.fill(LIMITS, 90 * columns), fontsize=8, color="dimgray")
+    return figure
+
+
+def _draw(axes: Axes, report: SystemReport, envelope: Envelope) -> None:
+    longest_s = report.inputs["faults"]["longest_s"]
+    axes.plot(envelope.time_s, envelope.voltage_pu, "k--", label=literal(envelope.name[:40]))
+    axes.fill_between(envelope.time_s, envelope.voltage_pu, 1, color="black", alpha=0.05, linewidth=0)
+    drawn = [curve for curve in report.curves if curve.points]
+    for index, curve in enumerate(drawn):
+        seconds = [longest_s if p.critical_s is None else p.critical_s for p in curve.points]
+        label = f"{curve.place[:40]}: {'passes' if curve.passes else 'fails'}"
+        (line,) = axes.plot(
+            seconds,
+            [point.retained_pu for point in curve.points],
+            marker="o",
+            markersize=3.5,
+            markevery=[point.critical_s is not None for point in curve.points],
+            label=literal(label) if index < _MOST_LABELS else None,
+        )
+        beyond_pu = [point.retained_pu for point in curve.points if point.critical_s is None]
+        axes.plot([longest_s] * len(beyond_pu), beyond_pu, ">", color=line.get_color(), markersize=5)
+    if any(point.critical_s is None for curve in drawn for point in curve.points):
+        axes.plot([], [], ">", color="gray", markersize=5, label=f"stable beyond {longest_s:g} s")
+    missing = [outcome(curve).split(":")[0] for curve in report.curves if not curve.points]
+    for why in dict.fromkeys(missing):
+        count = missing.count(why)
+        axes.plot([], [], " ", label=f"{count} place{'s' * (count > 1)}: {why}")
+    if report.status != "ok":
+        axes.text(
+            0.5, 0.8, outcome(report).split(":")[0], ha="center", color="#d55e00", transform=axes.transAxes
+        )
+    axes.set(xlabel="duration of the fault, s", ylabel="retained voltage, pu", ylim=(-0.02, 1))
+    axes.set_xlim(0, 1.04 * max(longest_s, min(envelope.time_s[-1], 2 * longest_s)))
+    axes.set_title(literal(textwrap.fill(report.name, 55)), loc="left", fontsize=10)
+    axes.grid(alpha=0.25)
+    axes.legend(loc="lower right", fontsize=7.5)
