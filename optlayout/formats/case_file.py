@@ -9,14 +9,19 @@ from pydantic import Field, model_validator
 
 from optlayout.errors import InputError, suggest
 from optlayout.formats.bundled import bundled_cases
+from optlayout.formats.design_file import NetworkEntry, build_network
 from optlayout.formats.document import Document, read_document
 from optlayout.formats.layout_block import LayoutBlock
 from optlayout.formats.network_block import NetworkBlock
+from optlayout.formats.places.projection import choose_crs
 from optlayout.formats.resource_block import ResourceBlock
-from optlayout.formats.schema import FORMAT, Block, KeyFault, Name, Numeric, Text, Word, validated
+from optlayout.formats.schema import FORMAT, Block, KeyFault, Name, Numeric, OneOrMany, Text, Word, validated
 from optlayout.formats.turbine_block import TurbineBlock
 from optlayout.model.case import Case
+from optlayout.model.defaults import with_defaults
+from optlayout.model.design import Design, Network
 from optlayout.model.energy import Jensen
+from optlayout.model.layouts import FixedLayout
 from optlayout.model.prices import Economics
 
 
@@ -42,8 +47,10 @@ class CaseFile(Block):
     wake: WakeBlock | None = None
     layout: LayoutBlock
     network: NetworkBlock | None = None
+    wiring: NetworkEntry | None = None
     economics: EconomicsBlock | None = None
     objective: Annotated[Literal["lcc", "aep"], Word] = "lcc"
+    assumptions: Annotated[list[Text], OneOrMany] = Field(default=[])
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -71,8 +78,12 @@ def case_document(source: str | os.PathLike[str]) -> Document:
 
 def build_case(document: Document) -> Case:
     file = validated(CaseFile, document)
-    turbine = file.turbine.build(document)
-    layout = file.layout.build(document, turbine.diameter_m)
+    turbine = file.turbine.build(document, file.medium)
+    survey = file.layout.survey(document)
+    substations = file.network.marks(document) if file.network else []
+    places = [*survey.points, *(marks.points for marks in substations)]
+    crs = choose_crs(file.layout.crs, document.place(["layout", "crs"]), places)
+    layout = file.layout.build(document, turbine.diameter_m, survey.marks, crs)
     economics = Economics(**file.economics.model_dump()) if file.economics else Economics()
     case = Case(
         name=file.name or Path(document.name).stem,
@@ -80,12 +91,14 @@ def build_case(document: Document) -> Case:
         resource=file.resource.build(document, turbine, file.medium),
         layout=layout,
         wake=Jensen(file.wake.decay) if file.wake else Jensen(),
-        network=file.network.build(document, layout) if file.network else None,
+        network=file.network.build(document, layout, substations, crs) if file.network else None,
         economics=replace(economics, currency="USD") if economics.currency.upper() == "USD" else economics,
         objective=file.objective,
         medium=file.medium,
         description=file.description,
         source=document.name,
+        site=survey.site(crs),
+        assumptions=tuple(file.assumptions),
     )
     if case.energy_model.power_distribution.is_idle:
         low_ms, high_ms = turbine.curve.knots_ms[[0, -1]]
@@ -93,4 +106,24 @@ def build_case(document: Document) -> Case:
             ["resource", "speed"],
             f"never lies where the turbine runs ({low_ms:g} to {high_ms:g} m/s); check that both are in m/s",
         )
-    return case
+    return replace(case, wiring=_wiring(file.wiring, case, document)) if file.wiring else case
+
+
+def _wiring(entry: NetworkEntry, case: Case, document: Document) -> Network:
+    if not isinstance(case.layout, FixedLayout) or case.network is None:
+        raise document.error(["wiring"], "needs a fixed layout and a `network`; add them, or remove it")
+    turbines, electrical = case.layout.turbines, case.network
+    network = build_network(entry, (*turbines, *electrical.substations), document, "wiring")
+    try:
+        settled = with_defaults(Design(turbines, network), electrical, case.turbine.rated_power_mw).network
+    except InputError as error:
+        raise document.error(["wiring"], str(error).removeprefix("network.")) from None
+    assert settled and settled.voltage_kv
+    names = [kind.name for kind in electrical.cable_types(settled.voltage_kv)]
+    for index, cable in enumerate(network.cables):
+        if cable.type is not None and cable.type not in names:
+            raise document.error(
+                ["wiring", "cables", index, "type"],
+                f"the case has no cable '{cable.type}'; {suggest(cable.type, names)}",
+            )
+    return network

@@ -2,15 +2,16 @@
 
 import math
 import os
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from optlayout.formats.document import Document, read_document
-from optlayout.formats.layout_block import MAX_TURBINES, require_own_places
-from optlayout.formats.network_block import SubstationBlock, Topology
+from optlayout.formats.document import Document, KeyPath, read_document
+from optlayout.formats.layout_block import MAX_TURBINES
+from optlayout.formats.network_block import Topology
+from optlayout.formats.places.features import require_own_places
 from optlayout.formats.result_file import RESULT_NAME
 from optlayout.formats.schema import (
     FORMAT,
@@ -28,7 +29,13 @@ from optlayout.model.design import Cable, Design, Device, Network, Node, Point, 
 _END_TOLERANCE_M = 1.0
 
 
-class _TurbineEntry(SubstationBlock):
+class _NodeEntry(Block):
+    id: Name | None = None
+    x_m: Coordinate
+    y_m: Coordinate
+
+
+class _TurbineEntry(_NodeEntry):
     energy_mwh: Any = None
 
 
@@ -49,11 +56,13 @@ class _CableEntry(Block):
     loading: Any = None
 
 
-class _NetworkEntry(Block):
+class NetworkEntry(Block):
+    """A design's `network`, or a case's `wiring`."""
+
     topology: Topology | None = None
     voltage_kv: Voltage | None = None
-    substations: list[SubstationBlock] = Field(default=[])
-    junctions: list[SubstationBlock] = Field(default=[])
+    substations: list[_NodeEntry] = Field(default=[])
+    junctions: list[_NodeEntry] = Field(default=[])
     transformers: list[_TransformerEntry] = Field(default=[])
     cables: list[_CableEntry] = Field(max_length=5 * MAX_TURBINES)
 
@@ -63,7 +72,7 @@ class DesignFile(Block):
 
     format: int = FORMAT
     turbines: list[_TurbineEntry] = Field(min_length=1, max_length=MAX_TURBINES)
-    network: _NetworkEntry | None = None
+    network: NetworkEntry | None = None
     case: Any = None
     feasible: Any = None
     violations: Any = None
@@ -86,10 +95,14 @@ def load_design(source: str | os.PathLike[str]) -> Design:
 def build_design(document: Document) -> Design:
     file = validated(DesignFile, document)
     turbines = _nodes("T", file.turbines)
-    require_own_places(turbines, document, ["turbines"])
-    if file.network is None:
-        return Design(turbines)
-    entry = file.network
+    require_own_places(turbines, [document.place(["turbines", index]) for index in range(len(turbines))])
+    return Design(
+        turbines, build_network(file.network, turbines, document, "network") if file.network else None
+    )
+
+
+def build_network(entry: NetworkEntry, known: tuple[Node, ...], document: Document, key: str) -> Network:
+    """`known` are the nodes that the entry does not list itself, and `key` is where it stands."""
     network = Network(
         cables=(),
         topology=None if entry.topology == "auto" else entry.topology,
@@ -98,24 +111,50 @@ def build_design(document: Document) -> Design:
         junctions=_nodes("J", entry.junctions),
         transformers=tuple(Transformer(unit.mva, unit.substation) for unit in entry.transformers),
     )
-    place_m = {
-        node.id: (node.x_m, node.y_m) for node in (*turbines, *network.substations, *network.junctions)
-    }
-    cables = tuple(_cable(cable, place_m, document, index) for index, cable in enumerate(entry.cables))
-    _warn_of_other_lengths(entry.cables, cables, place_m, document)
-    return Design(turbines, replace(network, cables=cables))
+    place_m = {node.id: (node.x_m, node.y_m) for node in (*known, *network.substations, *network.junctions)}
+    cables = tuple(
+        _cable(cable, place_m, document, [key, "cables", index]) for index, cable in enumerate(entry.cables)
+    )
+    _warn_of_other_lengths(entry.cables, cables, place_m, document, key)
+    return replace(network, cables=cables)
+
+
+def wiring_to_data(network: Network, known: tuple[Node, ...]) -> dict[str, Any]:
+    """What `build_network` reads back. Keys that take their default are left out."""
+    place_m = {node.id: [node.x_m, node.y_m] for node in (*known, *network.substations, *network.junctions)}
+
+    def given(block: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in block.items() if value}
+
+    def cable_data(cable: Cable) -> dict[str, Any]:
+        data = {"from": cable.start, "to": cable.end, **asdict(cable)}
+        del data["start"], data["end"]
+        if bends_m := data.pop("bends_m"):
+            data["path_m"] = [place_m[cable.start], *map(list, bends_m), place_m[cable.end]]
+        return given(data)
+
+    return given(
+        {
+            "topology": network.topology,
+            "voltage_kv": network.voltage_kv,
+            "substations": [asdict(node) for node in network.substations],
+            "junctions": [asdict(node) for node in network.junctions],
+            "transformers": [given(asdict(unit)) for unit in network.transformers],
+            "cables": [cable_data(cable) for cable in network.cables],
+        }
+    )
 
 
 def _nodes(prefix: str, entries: list[Any]) -> tuple[Node, ...]:
     return tuple(Node(e.id or f"{prefix}{number}", e.x_m, e.y_m) for number, e in enumerate(entries, 1))
 
 
-def _cable(entry: _CableEntry, place_m: dict[str, Point], document: Document, index: int) -> Cable:
+def _cable(entry: _CableEntry, place_m: dict[str, Point], document: Document, path: KeyPath) -> Cable:
     path_m = entry.path_m or []
     for name, point in zip((entry.start, entry.end), path_m[:1] + path_m[-1:], strict=False):
         if name in place_m and (gap_m := math.dist(point, place_m[name])) > _END_TOLERANCE_M:
             raise document.error(
-                ["network", "cables", index, "path_m"],
+                [*path, "path_m"],
                 f"ends {gap_m:.0f} m from {name}; list it from `from` to `to` with both ends, "
                 "or remove it for a straight cable",
             )
@@ -131,7 +170,11 @@ def _cable(entry: _CableEntry, place_m: dict[str, Point], document: Document, in
 
 
 def _warn_of_other_lengths(
-    entries: list[_CableEntry], cables: tuple[Cable, ...], place_m: dict[str, Point], document: Document
+    entries: list[_CableEntry],
+    cables: tuple[Cable, ...],
+    place_m: dict[str, Point],
+    document: Document,
+    key: str,
 ) -> None:
     for index, (entry, cable) in enumerate(zip(entries, cables, strict=True)):
         if entry.length_m is None or cable.start not in place_m or cable.end not in place_m:
@@ -141,5 +184,5 @@ def _warn_of_other_lengths(
             message = (
                 f"is {entry.length_m:g}, but the path measures {drawn_m:.0f} m; lengths come from the paths"
             )
-            document.warn(["network", "cables", index, "length_m"], message)
+            document.warn([key, "cables", index, "length_m"], message)
             return

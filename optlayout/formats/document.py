@@ -3,8 +3,8 @@
 import json
 import re
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,20 +32,33 @@ def dotted(path: KeyPath) -> str:
 
 @dataclass(frozen=True)
 class Document:
-    """`name` is how messages call it. Relative paths inside it start from `folder`."""
+    """`name` is how messages call it. Relative paths inside it start from `folder`.
+
+    A document translated from another form has `origins`: for a dotted path, the place that it came from.
+    """
 
     data: Any
     name: str
     folder: Path = Path()
     root: Node | None = None
+    origins: Mapping[str, str] = field(default_factory=dict)
+    includes: tuple["Include", ...] = ()
+
+    def file(self, name: str) -> Path:
+        """A file that the document names, with either kind of slash."""
+        return self.folder / name.replace("\\", "/")
 
     def error(self, path: KeyPath, message: str) -> InputError:
-        return InputError(f"{self._place(path)}: {message}")
+        return InputError(f"{self.place(path)}: {message}")
 
     def warn(self, path: KeyPath, message: str) -> None:
-        warn(f"{self._place(path)}: {message}")
+        warn(f"{self.place(path)}: {message}")
 
-    def _place(self, path: KeyPath) -> str:
+    def place(self, path: KeyPath) -> str:
+        """The start of a message."""
+        for length in range(len(path), 0, -1):
+            if origin := self.origins.get(dotted(path[:length])):
+                return f"{origin} (as {dotted(path)})"
         node, line = self.root, None
         for key in path:
             if isinstance(node, MappingNode):
@@ -61,15 +74,43 @@ class Document:
         return f"{where}: {dotted(path)}" if path else where
 
 
+@dataclass(frozen=True)
+class Include:
+    """What stands in the data for `!include FILE`. The file is not opened here."""
+
+    file: str
+    line: int
+
+
 class _Constructor(SafeConstructor):
     """Dates stay text: a case may be named 2031-02-30."""
 
+    includes: tuple[Include, ...] = ()
+
+    def include(self, node: Node) -> Include:
+        self.includes += (Include(str(self.construct_scalar(node)), node.start_mark.line + 1),)
+        return self.includes[-1]
+
 
 _Constructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_scalar)
+_Constructor.add_constructor("!include", _Constructor.include)
 
 
 def read_document(path: Path) -> Document:
+    return without_includes(read_with_includes(path))
+
+
+def read_with_includes(path: Path) -> Document:
     return parse_document(read_text(path, MAX_BYTES), str(path), path.parent)
+
+
+def without_includes(document: Document) -> Document:
+    for include in document.includes:
+        raise InputError(
+            f"{document.name}, line {include.line}: `!include` is read only in a windIO system, "
+            "which has `site` and `wind_farm`; name that file, or put the included text here"
+        )
+    return document
 
 
 def parse_document(text: str, name: str, folder: Path = Path()) -> Document:
@@ -87,7 +128,8 @@ def parse_document(text: str, name: str, folder: Path = Path()) -> Document:
             if root is None:
                 raise InputError("the file holds only comments")
             _expanded_size(root, {}, 0)
-            return Document(yaml.constructor.construct_document(root), name, folder, root)
+            data = yaml.constructor.construct_document(root)
+            return Document(data, name, folder, root, includes=yaml.constructor.includes)
     except YAMLError as error:
         raise _syntax_error(error, text, name) from None
     except RecursionError:

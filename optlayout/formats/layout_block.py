@@ -6,11 +6,13 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from optlayout.errors import suggest
-from optlayout.formats.document import Document, KeyPath, plain_key
+from optlayout.formats.document import Document, plain_key
+from optlayout.formats.places.features import Marks, require_own_places
+from optlayout.formats.places.projection import DEGREES, Points
 from optlayout.formats.schema import (
     Angle,
-    Block,
     Coordinate,
+    FileName,
     KeyFault,
     Name,
     NonNegative,
@@ -22,40 +24,74 @@ from optlayout.formats.schema import (
     require_equal_lengths,
     word,
 )
-from optlayout.model.design import Node
-from optlayout.model.layouts import FixedLayout, RowLayout, close_pairs
+from optlayout.formats.site_block import Latitude, Longitude, SiteKeys, open_places
+from optlayout.model.layouts import FixedLayout, RowLayout
 
 MAX_TURBINES = 10_000
-_SAME_PLACE_M = 1e-3
+_Some = Field(min_length=1, max_length=MAX_TURBINES)
 
 
-class FixedBlock(Block):
+class FixedBlock(SiteKeys):
     kind: Annotated[Literal["fixed"], Word]
-    x_m: Annotated[list[Coordinate], Field(min_length=1, max_length=MAX_TURBINES), OneOrMany]
-    y_m: Annotated[list[Coordinate], OneOrMany]
+    x_m: Annotated[list[Coordinate], _Some, OneOrMany] | None = None
+    y_m: Annotated[list[Coordinate], OneOrMany] | None = None
+    longitude_deg: Annotated[list[Longitude], _Some, OneOrMany] | None = None
+    latitude_deg: Annotated[list[Latitude], OneOrMany] | None = None
+    file: FileName | None = None
     ids: list[Name] | None = None
     min_spacing_m: NonNegative = 0.0
 
+    @property
+    def _keys(self) -> tuple[str, str]:
+        is_degrees = self.longitude_deg is not None or self.latitude_deg is not None
+        return ("longitude_deg", "latitude_deg") if is_degrees else ("x_m", "y_m")
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        require_equal_lengths(self, "x_m", "y_m", "ids")
-        require_distinct("ids", self.ids or [])
+        wanted = ("file",) if self.file else (*self._keys, "ids")
+        for key in ("x_m", "y_m", "longitude_deg", "latitude_deg", "ids"):
+            if key not in wanted and getattr(self, key) is not None:
+                raise KeyFault(key, f"cannot go with `{wanted[0]}`; keep one of the two")
+        if not self.file:
+            for key in self._keys:
+                if getattr(self, key) is None:
+                    raise KeyFault(key, "missing; add it, or name a `file` of positions")
+            require_equal_lengths(self, *wanted)
+            require_distinct("ids", self.ids or [])
         return self
 
-    def build(self, document: Document, diameter_m: float) -> FixedLayout:
-        ids = self.ids or [f"T{number}" for number in range(1, len(self.x_m) + 1)]
-        turbines = tuple(map(Node, ids, self.x_m, self.y_m))
-        require_own_places(turbines, document, ["layout", "x_m"])
+    def marks(self, document: Document) -> Marks:
+        if self.file:
+            marks = open_places(document.file(self.file)).marks("turbine")
+            if len(marks.ids) > MAX_TURBINES:
+                raise document.error(
+                    ["layout", "file"], f"holds {len(marks.ids):,} turbines; the limit is {MAX_TURBINES:,}"
+                )
+            return marks
+        xy, path = np.column_stack([getattr(self, key) for key in self._keys]), ["layout", self._keys[0]]
+        return Marks(
+            Points(xy, document.place(path), DEGREES if self.longitude_deg else None),
+            self.ids or [""] * len(xy),
+            [document.place([*path, index]) for index in range(len(xy))],
+        )
+
+    def build(
+        self, document: Document, diameter_m: float, marks: Marks | None, crs: str | None
+    ) -> FixedLayout:
+        assert marks is not None
+        turbines = marks.nodes(crs, "T")
+        require_own_places(turbines, marks.places)
         return FixedLayout(turbines, self.min_spacing_m)
 
 
-class RowsBlock(Block):
+class RowsBlock(SiteKeys):
     kind: Annotated[Literal["rows"], Word]
     rows: Annotated[int, Field(ge=1, le=200), Numeric]
     per_row: Annotated[int, Field(ge=1, le=200), Numeric]
     along_m: Positive
     across_m: Positive
     origin_m: tuple[Coordinate, Coordinate] = (0.0, 0.0)
+    origin_deg: tuple[Longitude, Latitude] | None = None
     bearing_deg: Angle = 90.0
     min_spacing_m: Annotated[float, Field(ge=0.01, le=1e6), Numeric] | None = None
 
@@ -65,9 +101,18 @@ class RowsBlock(Block):
             raise KeyFault(
                 "per_row", f"makes {self.rows * self.per_row:,} turbines; the limit is {MAX_TURBINES:,}"
             )
+        if self.origin_deg and "origin_m" in self.model_fields_set:
+            raise KeyFault("origin_deg", "cannot go with `origin_m`; keep one of the two")
         return self
 
-    def build(self, document: Document, diameter_m: float) -> RowLayout:
+    def marks(self, document: Document) -> Marks:
+        where = document.place(["layout", "origin_deg" if self.origin_deg else "origin_m"])
+        origin = np.array([self.origin_deg or self.origin_m])
+        return Marks(Points(origin, where, DEGREES if self.origin_deg else None), [""], [where])
+
+    def build(self, document: Document, diameter_m: float, marks: Marks | None, crs: str | None) -> RowLayout:
+        assert marks is not None
+        x_m, y_m = marks.points.in_metres(crs)[0].tolist()
         spacing_m = self.min_spacing_m or diameter_m
         if self.per_row > 1 and self.along_m < spacing_m:
             raise document.error(
@@ -75,7 +120,7 @@ class RowsBlock(Block):
                 f"got {self.along_m:g}; give metres, at least the spacing of {spacing_m:g}",
             )
         return RowLayout(
-            self.rows, self.per_row, self.along_m, self.across_m, spacing_m, self.origin_m, self.bearing_deg
+            self.rows, self.per_row, self.along_m, self.across_m, spacing_m, (x_m, y_m), self.bearing_deg
         )
 
 
@@ -101,13 +146,3 @@ LayoutBlock = Annotated[
     Discriminator(lambda data: f"<{_kind_of(data)}>"),
     BeforeValidator(_known_kind),
 ]
-
-
-def require_own_places(turbines: tuple[Node, ...], document: Document, path: KeyPath) -> None:
-    positions_m = np.array([(turbine.x_m, turbine.y_m) for turbine in turbines])
-    for first, second, _ in close_pairs(positions_m, _SAME_PLACE_M):
-        a, b = turbines[first], turbines[second]
-        raise document.error(
-            [*path, second],
-            f"{a.id} and {b.id} stand in the same place ({a.x_m:g}, {a.y_m:g}); move or remove one",
-        )

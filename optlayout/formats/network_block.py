@@ -1,15 +1,19 @@
 """A case file's `network`."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
 
-from optlayout.errors import suggest
+from optlayout.errors import InputError, suggest
 from optlayout.formats.document import Document
+from optlayout.formats.places.features import Marks
+from optlayout.formats.places.projection import DEGREES, Points
 from optlayout.formats.schema import (
     Block,
     Coordinate,
+    FileName,
     KeyFault,
     Money,
     Name,
@@ -20,8 +24,10 @@ from optlayout.formats.schema import (
     Share,
     Voltage,
     Word,
+    listed,
     require_distinct,
 )
+from optlayout.formats.site_block import Latitude, Longitude, open_places
 from optlayout.model.cables import CableType, ExportCable
 from optlayout.model.design import Node
 from optlayout.model.electrical import Electrical, FailureRates, TransformerScheme
@@ -32,13 +38,44 @@ from optlayout.model.topologies import ROW_TOPOLOGIES
 
 Topology = Annotated[Literal["radial", "ring", "u-ring", "star", "branched", "auto"], Word]
 _Count = Annotated[int, Field(ge=1, le=100), Numeric]
+_MAX_SUBSTATIONS = 100
 _MAX_PRICED_AMPACITY_A = 2000  # the built-in price grows exponentially with it
 
 
 class SubstationBlock(Block):
+    """One substation, or a file of them."""
+
     id: Name | None = None
-    x_m: Coordinate
-    y_m: Coordinate
+    x_m: Coordinate | None = None
+    y_m: Coordinate | None = None
+    longitude_deg: Longitude | None = None
+    latitude_deg: Latitude | None = None
+    file: FileName | None = None
+
+    @property
+    def _keys(self) -> tuple[str, ...]:
+        is_degrees = self.longitude_deg is not None or self.latitude_deg is not None
+        return ("file",) if self.file else ("longitude_deg", "latitude_deg") if is_degrees else ("x_m", "y_m")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, value in self:
+            if key in self._keys and value is None:
+                raise KeyFault(key, "missing; add it")
+            if key not in self._keys and value is not None and (key != "id" or self.file):
+                raise KeyFault(key, f"cannot go with `{self._keys[0]}`; keep one of the two")
+        return self
+
+    def marks(self, document: Document, index: int) -> Marks:
+        if self.file:
+            return open_places(document.file(self.file)).marks("substation")
+        where = document.place(["network", "substations", index])
+        xy = np.array([[getattr(self, key) for key in self._keys]])
+        return Marks(Points(xy, where, DEGREES if self.x_m is None else None), [self.id or ""], [where])
+
+
+def _as_substations(value: Any) -> Any:
+    return [{"file": entry} if isinstance(entry, str) else entry for entry in listed(value)]
 
 
 class _ConductorBlock(Block):
@@ -124,7 +161,11 @@ class FailuresBlock(Block):
 
 
 class NetworkBlock(Block):
-    substations: Annotated[list[SubstationBlock], Field(min_length=1, max_length=100), OneOrMany]
+    substations: Annotated[
+        list[SubstationBlock],
+        Field(min_length=1, max_length=_MAX_SUBSTATIONS),
+        BeforeValidator(_as_substations),
+    ]
     voltage_kv: Annotated[list[Voltage], Field(min_length=1, max_length=32), OneOrMany] | None = None
     topology: Annotated[list[Topology], Field(min_length=1), OneOrMany] | None = None
     cables: Annotated[list[CableBlock], Field(min_length=1, max_length=64)] | None = None
@@ -140,7 +181,6 @@ class NetworkBlock(Block):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        require_distinct("substations", [node.id for node in self._nodes()])
         require_distinct("voltage_kv", self.voltage_kv or [])
         require_distinct("topology", self.topology or [])
         require_distinct("cables", [cable.name for cable in self.cables or ()])
@@ -152,16 +192,23 @@ class NetworkBlock(Block):
                 )
         return self
 
-    def _nodes(self) -> tuple[Node, ...]:
-        return tuple(Node(s.id or f"S{number}", s.x_m, s.y_m) for number, s in enumerate(self.substations, 1))
+    def marks(self, document: Document) -> list[Marks]:
+        return [entry.marks(document, index) for index, entry in enumerate(self.substations)]
 
-    def build(self, document: Document, layout: FixedLayout | RowLayout) -> Electrical:
+    def build(
+        self, document: Document, layout: FixedLayout | RowLayout, marks: list[Marks], crs: str | None
+    ) -> Electrical:
+        places = [place for each in marks for place in each.places]
+        if len(places) > _MAX_SUBSTATIONS:
+            raise InputError(f"{places[_MAX_SUBSTATIONS]}: a case may have {_MAX_SUBSTATIONS} substations")
+        points = Points(np.concatenate([each.points.in_metres(crs) for each in marks]), places[0])
+        substations = Marks(points, [name for each in marks for name in each.ids], places).nodes(crs, "S")
         topologies: tuple[str, ...] = tuple(self.topology or ["auto"])
         if isinstance(layout, RowLayout):
             topologies = tuple(ROW_TOPOLOGIES) if topologies == ("auto",) else topologies
-            self._check_for_rows(document, topologies, layout)
+            self._check_for_rows(document, topologies, layout, substations)
         return Electrical(
-            substations=self._nodes(),
+            substations=substations,
             voltages_kv=tuple(self.voltage_kv or VOLTAGE_CLASSES_KV),
             topologies=topologies,
             cables=tuple(cable.cable_type(cable.name) for cable in self.cables or ()),
@@ -174,14 +221,20 @@ class NetworkBlock(Block):
             failures=self.failures.build() if self.failures else FailureRates(),
         )
 
-    def _check_for_rows(self, document: Document, topologies: tuple[str, ...], layout: RowLayout) -> None:
+    def _check_for_rows(
+        self,
+        document: Document,
+        topologies: tuple[str, ...],
+        layout: RowLayout,
+        substations: tuple[Node, ...],
+    ) -> None:
         for topology in topologies:
             if topology not in ROW_TOPOLOGIES:
                 cure = suggest(topology, ROW_TOPOLOGIES)
                 raise document.error(["network", "topology"], f"rows cannot be wired as '{topology}'; {cure}")
-        if len(self.substations) > 1:
+        if len(substations) > 1:
             raise document.error(["network", "substations"], "a row layout has one substation; keep one")
-        name = self._nodes()[0].id
+        name = substations[0].id
         if name[0] in "TJ" and name[1:].isdecimal() and int(name[1:]) <= layout.count:
             raise document.error(
                 ["network", "substations", 0, "id"], f"'{name}' names a turbine or junction; use another"

@@ -64,10 +64,14 @@ def _number(value: Any) -> Any:
     return value.strip().replace("−", "-") if isinstance(value, str) else value
 
 
+def clean_text(text: str) -> str:
+    """Control characters would act on a terminal, and lone surrogates cannot be written."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text).strip()
+
+
 def _text(value: Any) -> Any:
     if isinstance(value, str):
-        # Control characters would act on a terminal, and lone surrogates cannot be written.
-        return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", value).strip()
+        return clean_text(value)
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
@@ -92,6 +96,7 @@ Speed = Annotated[float, Field(ge=0, le=200), Numeric]
 Voltage = Annotated[float, Field(ge=0.1, le=1200), Numeric]
 Text = Annotated[str, BeforeValidator(_text)]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_text)]
+FileName = Annotated[str, Field(min_length=1, max_length=1000), BeforeValidator(_text)]
 Word = BeforeValidator(word)
 OneOrMany = BeforeValidator(listed)
 

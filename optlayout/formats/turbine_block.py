@@ -4,11 +4,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from optlayout.formats.document import Document
 from optlayout.formats.schema import (
     Block,
+    FileName,
     KeyFault,
     NonNegative,
     Numeric,
@@ -17,7 +18,7 @@ from optlayout.formats.schema import (
     Speed,
     require_equal_lengths,
 )
-from optlayout.model.turbine import CubicCurve, TabledCurve, Turbine
+from optlayout.model.turbine import DENSITY_KG_M3, CubicCurve, TabledCurve, Turbine
 
 _CUBIC_KEYS = ("rated_power_kw", "cut_in_ms", "rated_ms", "cut_out_ms")
 
@@ -38,8 +39,14 @@ class CurveBlock(Block):
         return self
 
 
+_CurveOrFile = Annotated[
+    Annotated[CurveBlock, Tag("<points>")] | Annotated[FileName, Tag("<file>")],
+    Discriminator(lambda value: "<file>" if isinstance(value, str) else "<points>"),
+]
+
+
 class TurbineBlock(Block):
-    diameter_m: Annotated[float, Field(ge=0.01, le=2000), Numeric]
+    diameter_m: Annotated[float, Field(ge=0.01, le=2000), Numeric] | None = None
     rated_power_kw: Positive | None = None
     cut_in_ms: Speed | None = None
     rated_ms: Annotated[float, Field(ge=0.01, le=200), Numeric] | None = None
@@ -48,12 +55,13 @@ class TurbineBlock(Block):
     availability: Annotated[float, Field(gt=0, le=1), Numeric] = 1.0
     hub_height_m: Annotated[float, Field(gt=0, le=2000), Numeric] | None = None
     survival_ms: Speed | None = None
-    curve: CurveBlock | None = None
+    density_kg_m3: Annotated[float, Field(ge=0.1, le=2000), Numeric] | None = None
+    curve: _CurveOrFile | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.thrust_coefficient is None and (self.curve is None or self.curve.ct is None):
-            raise KeyFault("thrust_coefficient", "missing; add it, or give a `curve` with `ct`")
+        if self.diameter_m is None and not isinstance(self.curve, str):
+            raise KeyFault("diameter_m", "missing; add it")
         if self.curve is None:
             self._cubic()
         return self
@@ -73,18 +81,47 @@ class TurbineBlock(Block):
             )
         return curve
 
-    def build(self, document: Document) -> Turbine:
-        return replace(self._machine(document), hub_height_m=self.hub_height_m, survival_ms=self.survival_ms)
+    def build(self, document: Document, medium: str | None) -> Turbine:
+        diameter_m, curve = self._rotor(document, medium)
+        if isinstance(curve, TabledCurve):
+            curve = self._checked_table(document, curve)
+        has_ct = isinstance(curve, TabledCurve) and curve.ct is not None
+        if not has_ct and self.thrust_coefficient is None:
+            cure = f"{self.curve} has no Ct, and wakes need it; add this key (0.8 is usual), or a `ct` column"
+            raise document.error(
+                ["turbine", "thrust_coefficient"],
+                f"missing; {cure if isinstance(self.curve, str) else 'add it, or give a `curve` with `ct`'}",
+            )
+        thrust = None if has_ct else self.thrust_coefficient
+        return Turbine(diameter_m, curve, thrust, self.availability, self.hub_height_m, self.survival_ms)
 
-    def _machine(self, document: Document) -> Turbine:
-        if self.curve is None:
-            return Turbine(self.diameter_m, self._cubic(), self.thrust_coefficient, self.availability)
-        ct = self.curve.ct
-        replaced = (*_CUBIC_KEYS, "thrust_coefficient") if ct else _CUBIC_KEYS
-        if unused := [key for key in replaced if getattr(self, key) is not None]:
+    def _rotor(self, document: Document, medium: str | None) -> tuple[float, CubicCurve | TabledCurve]:
+        diameter_m = self.diameter_m
+        curve: CubicCurve | TabledCurve
+        if isinstance(self.curve, str):
+            from optlayout.formats.curve_file import Rotor, read_curve  # pandas is slow to import
+
+            density = self.density_kg_m3 or DENSITY_KG_M3.get(medium or "")
+            curve, rotor = read_curve(
+                document.file(self.curve), Rotor(diameter_m, density, self.rated_power_kw)
+            )
+            diameter_m = rotor.diameter_m
+        elif self.curve:
+            ct = tuple(self.curve.ct) if self.curve.ct else None
+            curve = TabledCurve(tuple(self.curve.speed_ms), tuple(self.curve.power_kw), ct)
+        else:
+            curve = self._cubic()
+        if diameter_m is None:
+            raise document.error(["turbine", "diameter_m"], f"missing, and {self.curve} has none; add it")
+        return diameter_m, curve
+
+    def _checked_table(self, document: Document, curve: TabledCurve) -> TabledCurve:
+        replaced = {*_CUBIC_KEYS, "thrust_coefficient"} if curve.ct else set(_CUBIC_KEYS)
+        if isinstance(self.curve, str) and self.rated_power_kw == curve.rated_power_kw:
+            replaced.remove("rated_power_kw")  # it limited a Cp curve, or agrees with the file
+        if unused := [key for key, value in self if key in replaced and value is not None]:
             document.warn(["turbine", "curve"], f"is used in place of {', '.join(unused)}")
-        if ct and max(ct) > 1:
-            document.warn(["turbine", "curve", "ct"], f"reaches {max(ct):g}, and is limited to 1")
-        limited_ct = tuple(min(value, 1.0) for value in ct) if ct else None
-        curve = TabledCurve(tuple(self.curve.speed_ms), tuple(self.curve.power_kw), limited_ct)
-        return Turbine(self.diameter_m, curve, None if ct else self.thrust_coefficient, self.availability)
+        if curve.ct and max(curve.ct) > 1:
+            document.warn(["turbine", "curve", "ct"], f"reaches {max(curve.ct):g}, and is limited to 1")
+            return replace(curve, ct=tuple(min(value, 1.0) for value in curve.ct))
+        return curve

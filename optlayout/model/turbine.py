@@ -7,6 +7,8 @@ import numpy as np
 
 from optlayout.arrays import Floats
 
+DENSITY_KG_M3 = {"air": 1.225, "water": 1025.0}
+
 
 @dataclass(frozen=True)
 class CubicCurve:

@@ -1,0 +1,193 @@
+"""A turbine's curve from a table or a WAsP .wtg file."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optlayout.arrays import Floats
+from optlayout.errors import InputError, warn
+from optlayout.formats.cells import parse_number
+from optlayout.formats.headings import columns_meaning, filled_numbers, only_column, unit_factor
+from optlayout.formats.table import Table, parse_table, table_text
+from optlayout.formats.text import read_bytes
+from optlayout.model.curve_tables import Series, curve_from_series, flow_power_kw
+from optlayout.model.turbine import DENSITY_KG_M3, TabledCurve
+
+_MAX_BYTES, _MAX_POINTS = 20_000_000, 2000
+_KW_IN = {"kw|kilowatts?": 1.0, "mw|megawatts?": 1e3, "w|watts?": 1e-3}
+_MS_IN = {"cm s|cms": 0.01, "km h|kmh|kph": 1 / 3.6, "kn|kts?|knots?": 1852 / 3600, "mph": 0.44704}
+_CP, _CT = "cp|c p|power ?coef\\w*", "ct|c t|thrust ?coef\\w*"
+
+
+@dataclass(frozen=True)
+class Rotor:
+    """What the case says of the turbine, which a file may need or add to."""
+
+    diameter_m: float | None
+    density_kg_m3: float | None
+    rated_power_kw: float | None
+
+
+def read_curve(path: Path, rotor: Rotor) -> tuple[TabledCurve, Rotor]:
+    text = table_text(path, read_bytes(path, _MAX_BYTES))
+    if text.lstrip().startswith("<") or path.suffix.lower() == ".wtg":
+        return _from_wtg(path, text, rotor)
+    return _from_table(parse_table(path, text), rotor), rotor
+
+
+def _from_table(table: Table, rotor: Rotor) -> TabledCurve:
+    cp, ct = only_column(table, _CP, "power coefficient"), only_column(table, _CT, "thrust coefficient")
+    others = columns_meaning(table, f"{_CP}|{_CT}|rotor|tip|generator speed|rpm")
+    speed = _pick(table, "(wind|flow|current)? ?speeds?|velocity|ws|wsp|m s|^[uv]\\b|^wind$", others, "speed")
+    power = _pick(table, "power\\w*|output|[km]w|^p\\b", others, "power")
+    if not speed or not (power or cp):
+        raise InputError(
+            f"{table.path}: cannot tell the {'power' if speed else 'speed'} among the columns "
+            f"{', '.join(table.columns[:12])}; give a header like speed_ms, power_kw, ct"
+        )
+    speeds_ms = filled_numbers(table, speed) * (unit_factor(table, speed, _MS_IN) or 1)
+    places = [table.place(row) for row in range(len(table))]
+    if power:
+        power_kw = filled_numbers(table, power)
+        power_kw *= unit_factor(table, power, _KW_IN) or _implied_kw(table, power, speeds_ms, power_kw, rotor)
+    elif cp and rotor.diameter_m and rotor.density_kg_m3:
+        power_kw = _coefficients(table, cp) * flow_power_kw(speeds_ms, rotor.diameter_m, rotor.density_kg_m3)
+        power_kw = np.minimum(power_kw, rotor.rated_power_kw or np.inf)
+    else:
+        raise InputError(f"{table.path}: gives Cp but no power; set `medium` and `diameter_m` in the case")
+    has_ct = ct and not np.isnan(table.numbers(ct)).all()
+    return _curve(
+        table.path, places, speeds_ms, power_kw, _coefficients(table, ct) if ct and has_ct else None
+    )
+
+
+def _pick(table: Table, form: str, others: list[str], meaning: str) -> str | None:
+    found = [name for name in columns_meaning(table, form) if name not in others]
+    found = [name for name in found if name in columns_meaning(table, "electric\\w*")] or found
+    if len(found) > 1:
+        raise InputError(
+            f"{table.path}: both '{found[0]}' and '{found[1]}' may be the {meaning}; keep one of them"
+        )
+    return found[0] if found else None
+
+
+def _coefficients(table: Table, column: str) -> Floats:
+    return filled_numbers(table, column) * (unit_factor(table, column, {"%|percent": 0.01}) or 1)
+
+
+def _implied_kw(table: Table, column: str, speeds_ms: Floats, power: Floats, rotor: Rotor) -> float:
+    """Units are a thousand apart, so at most one fits the rated power or gives a possible Cp."""
+    for unit, factor in (("W", 1e-3), ("kW", 1.0), ("MW", 1e3)):
+        if rotor.rated_power_kw:
+            fits = 0.5 < power.max() * factor / rotor.rated_power_kw < 2
+        elif rotor.diameter_m and rotor.density_kg_m3:
+            available_kw = flow_power_kw(np.maximum(speeds_ms, 1e-9), rotor.diameter_m, rotor.density_kg_m3)
+            fits = 0.05 < (power * factor / available_kw)[power >= power.max() / 4].max(initial=0) < 1.5
+        else:
+            break
+        if fits:
+            warn(
+                f"{table.path}: '{column}' has no unit, and was read as {unit}, which alone fits this turbine"
+            )
+            return factor
+    raise InputError(f"{table.path}: '{column}' has no unit; name it power_kw, power_mw or power_w")
+
+
+def _curve(
+    path: Path,
+    places: list[str],
+    speeds_ms: Floats,
+    power_kw: Floats,
+    ct: Floats | None,
+    running_ms: tuple[float, float] = (0.0, math.inf),
+) -> TabledCurve:
+    if not 2 <= len(speeds_ms) <= _MAX_POINTS - 10:
+        raise InputError(f"{path}: has {len(speeds_ms)} speed(s); give from 2 to {_MAX_POINTS - 10:,}")
+    order = slice(None, None, -1 if speeds_ms[0] > speeds_ms[-1] else 1)
+    speeds_ms, power_kw, places = speeds_ms[order], power_kw[order], places[order]
+    ct = None if ct is None else ct[order]
+    for faulty, message in (
+        ((speeds_ms < 0) | (speeds_ms > 200), "the speed is not between 0 and 200 m/s; correct it"),
+        (np.diff(speeds_ms, prepend=0) < 0, "the speed is out of order; list one curve, by rising speed"),
+        (power_kw > 1e9, "the power is beyond any turbine's; correct it, or its unit"),
+        (
+            np.zeros(1, bool) if ct is None else (ct < 0) | (ct > 5),
+            "Ct is not between 0 and about 1; correct it",
+        ),
+    ):
+        if faulty.any():
+            raise InputError(f"{places[int(faulty.argmax())]}: {message}")
+    if power_kw.min() < 0:
+        warn(f"{places[int(power_kw.argmin())]}: negative power is counted as zero")
+    series = Series(speeds_ms, np.maximum(power_kw, 0.0))
+    curve = curve_from_series(series, None if ct is None else Series(speeds_ms, ct), running_ms)
+    if curve is None:
+        raise InputError(f"{path}: the power is zero at every speed; give the turbine's power")
+    return curve
+
+
+def _from_wtg(path: Path, text: str, rotor: Rotor) -> tuple[TabledCurve, Rotor]:
+    root = _xml(path, text)
+    tables = root.findall(".//{*}PerformanceTable")
+    if not tables:
+        raise InputError(f"{path}: has no PerformanceTable; give a WAsP .wtg file, or a CSV table")
+
+    def number(element: Any, name: str, where: object = path, default: float | None = None) -> float:
+        given = next((value for key, value in element.items() if key.lower() == name.lower()), None)
+        value = default if given is None else parse_number(given, "," if "," in given else ".")
+        if value is None:
+            raise InputError(
+                f"{where}: {name} is {'missing' if given is None else 'not a number'}; correct it"
+            )
+        return value
+
+    wanted = rotor.density_kg_m3 or DENSITY_KG_M3["air"]
+    densities = [number(table, "AirDensity", default=DENSITY_KG_M3["air"]) for table in tables]
+    density = min(densities, key=lambda each: abs(each - wanted))
+    if not 0.5 < density / wanted < 2:
+        raise InputError(
+            f"{path}: its nearest table is for {density:g} kg/m³, but the case has {wanted:g}; "
+            "check `medium` and `turbine.density_kg_m3`"
+        )
+    if abs(density / wanted - 1) > 0.002:
+        warn(f"{path}: has no table for {wanted:g} kg/m³; the nearest, for {density:g}, is used as it is")
+    if densities.count(density) > 1:
+        warn(f"{path}: has {densities.count(density)} tables for {density:g} kg/m³; the first is used")
+    table = tables[densities.index(density)]
+    points = table.findall(".//{*}DataPoint")
+    places = [f"{path}, table for {density:g} kg/m³, point {n}" for n in range(1, len(points) + 1)]
+
+    def column(name: str) -> Floats:
+        return np.array([number(point, name, place) for point, place in zip(points, places, strict=True)])
+
+    running_ms = (0.0, math.inf)
+    if (strategy := table.find("{*}StartStopStrategy")) is not None:
+        cut_in_ms = number(strategy, "LowSpeedCutIn", default=0.0)
+        running_ms = (cut_in_ms, number(strategy, "HighSpeedCutOut", default=0.0) or math.inf)
+    has_ct = any(key.lower() == "thrustcoefficient" for point in points for key in point.attrib)
+    ct = column("ThrustCoEfficient") if has_ct else None
+    curve = _curve(path, places, column("WindSpeed"), column("PowerOutput") / 1e3, ct, running_ms)
+    diameter_m = number(root, "RotorDiameter", default=0.0)
+    if rotor.diameter_m and diameter_m > 0 and abs(diameter_m / rotor.diameter_m - 1) > 0.005:
+        warn(f"{path}: its rotor is {diameter_m:g} m wide, but the case's {rotor.diameter_m:g} m is used")
+    return curve, replace(
+        rotor, diameter_m=rotor.diameter_m or (diameter_m if 0.01 <= diameter_m <= 2000 else None)
+    )
+
+
+def _xml(path: Path, text: str) -> Any:
+    from defusedxml import DefusedXmlException, ElementTree
+
+    try:
+        # The text is decoded already, whatever its first line declares.
+        return ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    except DefusedXmlException:
+        raise InputError(
+            f"{path}: declares XML entities, which are never expanded; remove its DOCTYPE"
+        ) from None
+    except ElementTree.ParseError as error:
+        raise InputError(f"{path}: not valid XML: {error}; check that the file is whole") from None

@@ -1,0 +1,1 @@
+"""Positions and areas from CSV and GeoJSON, and their projection to metres."""

@@ -1,0 +1,139 @@
+"""Named points and areas as a file gives them, and what they become in the case's metres."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optlayout.arrays import Floats
+from optlayout.errors import InputError
+from optlayout.formats.cells import name_key
+from optlayout.formats.places.projection import Points, to_degrees
+from optlayout.formats.schema import clean_text
+from optlayout.model.design import Node
+from optlayout.model.layouts import close_pairs
+from optlayout.model.site import Area, Circle, Polygon, Ring, shape_of
+
+# In files, the names of the columns or properties that hold an id, and those that say what a feature is.
+ID_NAMES = (
+    *("id", "turbine id", "turbine", "turbine name", "wtg id", "wtg", "wt id", "name", "label", "tag"),
+    *("identifier", "turbine no", "turbine number", "wt", "number", "no", "nr"),
+)
+KIND_NAMES = ("kind", "type", "role", "category")
+_KINDS = {
+    "turbine": "turbine|^wtg$",
+    "substation": "substation|^os[sp]$",
+    "other": "junction|mast|buoy|lidar|cable",
+    "exclusion": "exclu|nogo|keepout",
+    "boundary": "boundary|lease",
+}
+_SAME_PLACE_M = 1e-3
+
+
+def kind_in(words: list[str]) -> str | None:
+    """What the first telling word says that a feature is."""
+    found = (kind for word in words for kind, form in _KINDS.items() if re.search(form, name_key(word)))
+    return next(found, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """Turbines or substations. An id may be empty, and `places` start a message about each."""
+
+    points: Points
+    ids: list[str]
+    places: list[str]
+
+    def of_kind(self, wanted: str, kinds: list[str | None]) -> "Marks":
+        """Those marked as `wanted`. Unmarked ones are turbines, or substations in a file with none marked."""
+        takes_unmarked = wanted == "turbine" or wanted not in kinds
+        rows = [row for row, kind in enumerate(kinds) if kind == wanted or (kind is None and takes_unmarked)]
+        points = self.points
+        if not rows:
+            raise InputError(f"{points.where}: holds no point that is a {wanted}; add some, or mark them so")
+        plain_m = None if points.plain_m is None else points.plain_m[rows]
+        return Marks(
+            replace(points, xy=points.xy[rows], plain_m=plain_m),
+            [self.ids[row] for row in rows],
+            [self.places[row] for row in rows],
+        )
+
+    def nodes(self, crs: str | None, prefix: str) -> tuple[Node, ...]:
+        ids = [clean_text(name)[:200] or f"{prefix}{number}" for number, name in enumerate(self.ids, 1)]
+        seen: set[str] = set()
+        for name, place in zip(ids, self.places, strict=True):
+            if name in seen:
+                raise InputError(f"{place}: '{name}' is listed twice; keep one, or give each its own id")
+            seen.add(name)
+        return tuple(
+            Node(name, *xy) for name, xy in zip(ids, self.points.in_metres(crs).tolist(), strict=True)
+        )
+
+
+def require_own_places(turbines: tuple[Node, ...], places: list[str]) -> None:
+    positions_m = np.array([(turbine.x_m, turbine.y_m) for turbine in turbines])
+    for first, second, _ in close_pairs(positions_m, _SAME_PLACE_M):
+        a, b = turbines[first], turbines[second]
+        raise InputError(
+            f"{places[second]}: {a.id} and {b.id} stand in the same place ({a.x_m:g}, {a.y_m:g}); "
+            "move or remove one"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """A polygon's rings, the outer one first; or with `radius_m`, a circle's centre."""
+
+    rings: list[Points]
+    radius_m: float | None = None
+    kind: str | None = None
+
+    def area(self, crs: str | None) -> Area:
+        if self.radius_m is not None:
+            x_m, y_m = self.rings[0].in_metres(crs)[0].tolist()
+            return Circle((x_m, y_m), self.radius_m)
+        corners_m, *holes_m = (_simple_ring(ring, crs) for ring in self.rings)
+        polygon = Polygon(corners_m, tuple(holes_m))
+        if not shape_of(polygon).is_valid:
+            raise InputError(
+                f"{self.rings[0].where}: its holes must lie inside it and clear of each other; "
+                "give a separate area as a polygon of its own"
+            )
+        return polygon
+
+
+def _simple_ring(points: Points, crs: str | None) -> Ring:
+    import shapely
+
+    given_m = points.in_metres(crs)
+    # A corner that repeats the one before it, or closes the ring, is dropped.
+    kept = np.flatnonzero(np.append(True, np.diff(given_m, axis=0).any(axis=1)))
+    if len(kept) > 1 and (given_m[kept[-1]] == given_m[0]).all():
+        kept = kept[:-1]
+    corners_m = given_m[kept]
+    hull = shapely.MultiPoint(corners_m).convex_hull
+    if hull.area <= 1e-12 * hull.length**2:
+        raise InputError(f"{points.where}: encloses no area; give at least 3 corners that are not in a line")
+    if not shapely.LinearRing(corners_m).is_simple:
+        first, second, place_m = _first_crossing(corners_m)
+        place = f"({place_m[0, 0]:.10g}, {place_m[0, 1]:.10g})"
+        if points.crs and crs and points.crs != crs:
+            place = "longitude {:.6f}, latitude {:.6f}".format(*to_degrees(place_m, crs)[0])
+        raise InputError(
+            f"{points.where}: the polygon crosses itself at {place}, on the edges that leave corners "
+            f"{kept[first] + 1} and {kept[second] + 1}; list the corners in order around it"
+        )
+    return tuple((x, y) for x, y in corners_m.tolist())
+
+
+def _first_crossing(corners_m: Floats) -> tuple[int, int, Floats]:
+    """Two edges that meet where they should not, and the place."""
+    import shapely
+
+    edges = shapely.linestrings(np.stack([corners_m, np.roll(corners_m, -1, axis=0)], axis=1))
+    pairs = sorted((a, b) for a, b in shapely.STRtree(edges).query(edges, "intersects").T.tolist() if a < b)
+    # Neighbours share a corner, and are at fault only if one runs back along the other.
+    first, second = next(
+        (a, b) for a, b in pairs if b - a not in (1, len(edges) - 1) or not edges[a].touches(edges[b])
+    )
+    return first, second, shapely.get_coordinates(edges[first].intersection(edges[second]))[:1].round(3)

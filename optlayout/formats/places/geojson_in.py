@@ -1,0 +1,125 @@
+"""Points and polygons from GeoJSON."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optlayout.errors import InputError, warn
+from optlayout.formats.cells import name_key
+from optlayout.formats.places.features import ID_NAMES, KIND_NAMES, Marks, Outline, kind_in
+from optlayout.formats.places.projection import DEGREES, Points
+
+# How a file says that it holds metres from an unknown origin. GDAL and QGIS read it too.
+LOCAL_METRES = 'LOCAL_CS["Local metres",UNIT["metre",1]]'
+
+
+@dataclass(frozen=True)
+class _Shape:
+    type: str
+    coordinates: Any
+    id: str
+    kind: str | None
+    where: str
+
+
+class GeoJson:
+    """Coordinates are longitude and latitude, unless the file has the `crs` member that GIS programs write."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        self._path = path
+        try:
+            data = json.loads(text)
+            self._shapes = list(_shapes(data, str(path), "", None))
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"{path}, line {error.lineno}: not valid JSON: {error.msg}; check that the file is whole"
+            ) from None
+        except InputError:
+            raise
+        except (RecursionError, ValueError):
+            raise InputError(f"{path}: nested too deeply or damaged; save it again as GeoJSON") from None
+        self._crs: str | None = DEGREES
+        if declared := data.get("crs"):
+            properties = declared.get("properties") if isinstance(declared, dict) else None
+            name = properties.get("name") if isinstance(properties, dict) else declared
+            if not isinstance(name, str):
+                raise InputError(f"{path}: crs: has no name; give one such as EPSG:25832, or remove it")
+            is_degrees = name.endswith(("CRS84", ":4326"))
+            self._crs = DEGREES if is_degrees else None if name.startswith("LOCAL_CS") else name
+
+    def marks(self, wanted: str) -> Marks:
+        shapes = [shape for shape in self._shapes if shape.type == "Point"]
+        if not shapes:
+            raise InputError(f"{self._path}: holds no Point features; give one for each {wanted}")
+        xy = np.concatenate([self._points([shape.coordinates], shape.where).xy for shape in shapes])
+        points = Points(xy, str(self._path), self._crs)
+        marks = Marks(points, [shape.id for shape in shapes], [shape.where for shape in shapes])
+        return marks.of_kind(wanted, [shape.kind for shape in shapes])
+
+    def outlines(self) -> list[Outline]:
+        outlines = []
+        for shape in self._shapes:
+            parts = shape.coordinates
+            if shape.type == "Polygon":
+                if not isinstance(parts, list) or not parts:
+                    raise InputError(f"{shape.where}: the polygon has no rings; give its corners")
+                places = [shape.where, *(f"{shape.where}, hole {number}" for number in range(1, len(parts)))]
+                outlines.append(Outline(list(map(self._points, parts, places)), kind=shape.kind))
+            elif shape.type == "LineString" and shape.kind != "other":
+                # Drawing programs give an area as a closed line.
+                line = self._points(parts, shape.where)
+                if len(line.xy) > 3 and (line.xy[0] == line.xy[-1]).all():
+                    outlines.append(Outline([line], kind=shape.kind))
+                elif shape.kind:
+                    warn(f"{shape.where}: an open line encloses no area, and is left out")
+        if not outlines:
+            raise InputError(f"{self._path}: holds no Polygon features; give one for each area")
+        return outlines
+
+    def _points(self, coordinates: Any, where: str) -> Points:
+        try:
+            xy = np.array([position[:2] for position in coordinates], dtype=np.float64)
+        except (TypeError, ValueError, KeyError, OverflowError):
+            xy = np.empty(0)
+        if xy.ndim != 2 or xy.shape[1] != 2 or not (np.abs(xy) <= 1e8).all():
+            raise InputError(f"{where}: its coordinates are not [longitude, latitude] pairs; correct them")
+        beyond = (np.abs(xy) > (360, 90)).any(axis=1)
+        if self._crs == DEGREES and beyond.any():
+            raise InputError(
+                "{}: ({:.10g}, {:.10g}) is not a longitude and a latitude, in that order; ".format(
+                    where, *xy[beyond.argmax()]
+                )
+                + 'if these are metres, add "crs": {"type": "name", "properties": {"name": "EPSG:25832"}} '
+                "with your map's code"
+            )
+        return Points(xy, where, self._crs)
+
+
+def _shapes(item: Any, where: str, name: str, kind: str | None) -> Iterator[_Shape]:
+    """Every single geometry, with the id and kind of its feature."""
+    form = item.get("type") if isinstance(item, dict) else None
+    if not isinstance(form, str):
+        raise InputError(f"{where}: has no `type`, so it is not GeoJSON; save the layer as GeoJSON")
+    if form == "Feature":
+        properties = item.get("properties") if isinstance(item.get("properties"), dict) else {}
+        texts = {name_key(k): str(v) for k, v in properties.items() if isinstance(v, str | int | float)}
+        names = [texts.get(name_key(key), "") for key in ID_NAMES] + [item.get("id")]
+        name = next((str(each) for each in names if each not in (None, "")), "")
+        kind = kind_in([texts.get(key, "") for key in KIND_NAMES])
+        if item.get("geometry") is not None:
+            yield from _shapes(item["geometry"], f"{where} ({name[:40]})" if name else where, name, kind)
+    elif form in ("FeatureCollection", "GeometryCollection") or form.startswith("Multi"):
+        key = {"FeatureCollection": "features", "GeometryCollection": "geometries"}.get(form, "coordinates")
+        parts = item.get(key)
+        if not isinstance(parts, list):
+            raise InputError(f"{where}: the {form[:40]} has no list of `{key}`; save it again as GeoJSON")
+        for number, part in enumerate(parts, 1):
+            single = {"type": form.removeprefix("Multi"), key: part} if key == "coordinates" else part
+            place = f"{where}, {'feature' if key == 'features' else 'part'} {number}"
+            yield from _shapes(single, place, f"{name}-{number}" if name and len(parts) > 1 else name, kind)
+    else:
+        yield _Shape(form, item.get("coordinates"), name, kind, where)

@@ -1,0 +1,141 @@
+"""The keys that every `layout` may have: `boundary`, `exclusions` and `crs`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from optlayout.formats.document import Document, KeyPath
+from optlayout.formats.places.features import Marks, Outline
+from optlayout.formats.places.projection import DEGREES, Points
+from optlayout.formats.schema import Block, Coordinate, FileName, KeyFault, Numeric, Positive, Text
+from optlayout.model.site import Circle, Site
+
+if TYPE_CHECKING:
+    from optlayout.formats.places.csv_in import PlaceTable
+    from optlayout.formats.places.geojson_in import GeoJson
+
+Longitude = Annotated[float, Field(ge=-360, le=360), Numeric]
+Latitude = Annotated[float, Field(ge=-90, le=90), Numeric]
+_Corners = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
+
+
+def open_places(path: Path) -> "GeoJson | PlaceTable":
+    from optlayout.formats.places.files import read_places  # pandas is slow to import
+
+    return read_places(path)
+
+
+class AreaBlock(Block):
+    """A polygon, a circle, or a file of polygons. Degrees are [longitude, latitude]."""
+
+    corners_m: _Corners | None = None
+    holes_m: list[_Corners] = Field(default=[])
+    corners_deg: Annotated[list[tuple[Longitude, Latitude]], Field(min_length=3)] | None = None
+    center_m: tuple[Coordinate, Coordinate] | None = None
+    center_deg: tuple[Longitude, Latitude] | None = None
+    radius_m: Positive | None = None
+    file: FileName | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        forms = (self.corners_m, self.corners_deg, self.center_m, self.center_deg, self.file)
+        if sum(form is not None for form in forms) != 1:
+            raise ValueError("give a list of corners, a file's name, or {center_m: [x, y], radius_m: r}")
+        if (self.radius_m is None) != (self.center_m is None and self.center_deg is None):
+            raise KeyFault("radius_m", "goes with a centre; give both or neither")
+        if self.holes_m and not self.corners_m:
+            raise KeyFault("holes_m", "goes with `corners_m`; use `exclusions` here")
+        return self
+
+    def outlines(self, document: Document, path: KeyPath) -> list[Outline]:
+        if self.file:
+            return open_places(document.file(self.file)).outlines()
+        crs = DEGREES if self.corners_deg or self.center_deg else None
+        first = self.corners_m or self.corners_deg or [self.center_m or self.center_deg]
+        holes = [
+            Points(np.array(hole), document.place([*path, "holes_m", index]))
+            for index, hole in enumerate(self.holes_m)
+        ]
+        return [Outline([Points(np.array(first), document.place(path), crs), *holes], self.radius_m)]
+
+
+def _as_areas(value: Any) -> Any:
+    """One area may stand without a list around it, and a polygon or a file without its key."""
+    is_list = isinstance(value, list | tuple)
+    first = value[0] if is_list and value else None
+    is_one_polygon = isinstance(first, list | tuple) and first and not isinstance(first[0], list | tuple)
+    areas = value if is_list and not is_one_polygon else [value]
+    return [
+        {"file": area} if isinstance(area, str) else {"corners_m": area} if isinstance(area, list) else area
+        for area in areas
+    ]
+
+
+_Areas = Annotated[list[AreaBlock], BeforeValidator(_as_areas)]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a layout places on the map, before it is projected."""
+
+    boundary: list[Outline]
+    exclusions: list[Outline]
+    marks: Marks | None
+
+    @property
+    def points(self) -> list[Points]:
+        """The first in degrees sets the origin."""
+        boundary, exclusions = ([o.rings[0] for o in each] for each in (self.boundary, self.exclusions))
+        return [*boundary, *([self.marks.points] if self.marks else []), *exclusions]
+
+    def site(self, crs: str | None) -> Site:
+        return Site(
+            tuple(o.area(crs) for o in self.boundary), tuple(o.area(crs) for o in self.exclusions), crs
+        )
+
+
+class SiteKeys(Block):
+    """The base of every kind of layout."""
+
+    boundary: _Areas = Field(default=[])
+    exclusions: _Areas = Field(default=[])
+    crs: Text | None = None
+
+    def marks(self, document: Document) -> Marks | None:
+        """The positions that the layout itself gives."""
+        return None
+
+    def survey(self, document: Document) -> Survey:
+        found: dict[str, list[Outline]] = {"boundary": [], "exclusion": []}
+        read = set()
+        for key, kind in (("boundary", "boundary"), ("exclusions", "exclusion")):
+            for index, area in enumerate(getattr(self, key)):
+                outlines = area.outlines(document, ["layout", key, index])
+                # One file may hold both kinds, each marked as such, and be named under both keys.
+                is_mixed = any(outline.kind == "exclusion" for outline in outlines)
+                for outline in outlines:
+                    if outline.kind == "exclusion":
+                        found["exclusion"] += [] if area.file in read else [outline]
+                    elif kind == "boundary" or not (area.file in read or (is_mixed and outline.kind)):
+                        found[kind].append(outline)
+                read |= {area.file} - {None}
+        if self.boundary and not found["boundary"]:
+            raise document.error(["layout", "boundary"], "holds no boundary polygon; name a file that does")
+        return Survey(found["boundary"], found["exclusion"], self.marks(document))
+
+
+def site_to_data(site: Site) -> dict[str, Any]:
+    """The keys of `layout` that give this site."""
+    data: dict[str, Any] = {"crs": site.crs}
+    for key in ("boundary", "exclusions"):
+        data[key] = []
+        for area in getattr(site, key):
+            if isinstance(area, Circle):
+                data[key].append({"center_m": list(area.center_m), "radius_m": area.radius_m})
+            else:
+                corners_m, *holes_m = ([list(corner) for corner in ring] for ring in area.rings_m)
+                data[key].append({"corners_m": corners_m, "holes_m": holes_m} if holes_m else corners_m)
+    return {key: value for key, value in data.items() if value}
