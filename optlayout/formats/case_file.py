@@ -10,13 +10,15 @@ from pydantic import Field, model_validator
 from optlayout.errors import InputError, suggest
 from optlayout.formats.bundled import bundled_cases
 from optlayout.formats.design_file import NetworkEntry, build_network
-from optlayout.formats.document import Document, read_document
+from optlayout.formats.document import Document, read_document, read_with_includes, without_includes
 from optlayout.formats.layout_block import LayoutBlock
 from optlayout.formats.network_block import NetworkBlock
 from optlayout.formats.places.projection import choose_crs
 from optlayout.formats.resource_block import ResourceBlock
 from optlayout.formats.schema import FORMAT, Block, KeyFault, Name, Numeric, OneOrMany, Text, Word, validated
 from optlayout.formats.turbine_block import TurbineBlock
+from optlayout.formats.windio.parts import root_part
+from optlayout.formats.windio.system_in import is_windio, translate
 from optlayout.model.case import Case
 from optlayout.model.defaults import with_defaults
 from optlayout.model.design import Design, Network
@@ -60,7 +62,7 @@ class CaseFile(Block):
 
 
 def load_case(source: str | os.PathLike[str]) -> Case:
-    """A case file, or a bundled case by its name. Raises InputError, naming the file, the key and the cure."""
+    """A case file, a windIO system or a bundled case's name. Raises InputError, naming the place and the cure."""
     return build_case(case_document(source))
 
 
@@ -73,7 +75,9 @@ def case_document(source: str | os.PathLike[str]) -> Document:
             raise InputError(
                 f"{source}: neither a case file nor a bundled case; {suggest(path.name, bundled)}"
             )
-    return read_document(path)
+    document = read_with_includes(path)
+    system = root_part(document, path)
+    return translate(system) if is_windio(system.value) else without_includes(document)
 
 
 def build_case(document: Document) -> Case:

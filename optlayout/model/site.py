@@ -1,6 +1,7 @@
 """Where turbines may stand, and where that is on the Earth."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,21 @@ def shape_of(area: Area) -> Any:
     import shapely
 
     return shapely.Polygon(area.rings_m[0], area.rings_m[1:])
+
+
+def rings_without_holes(area: Area) -> list[Ring]:
+    """The area in pieces, cut north to south through each hole, for formats that have none."""
+    import shapely
+
+    if len(area.rings_m) == 1:
+        return list(area.rings_m)
+    shape = shape_of(area)
+    west, south, east, north = shape.bounds
+    cuts = sorted(
+        {west, east, *(shapely.Polygon(hole).representative_point().x for hole in area.rings_m[1:])}
+    )
+    strips = [shape.intersection(shapely.box(left, south, right, north)) for left, right in pairwise(cuts)]
+    return [tuple(piece.exterior.coords[:-1]) for piece in shapely.get_parts(strips) if piece.area]
 
 
 def _depth_m(areas: tuple[Area, ...], positions_m: Floats) -> Floats:

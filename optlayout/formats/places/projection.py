@@ -82,6 +82,10 @@ def is_in_metres(crs: str, where: str) -> bool:
     return bool(system.is_projected and system.axis_info[0].unit_conversion_factor == 1)
 
 
+def is_in_degrees(crs: str, where: str) -> bool:
+    return bool(_system(crs, where).is_geographic)
+
+
 def require_metres(crs: str, where: str) -> None:
     if not is_in_metres(crs, where):
         raise InputError(

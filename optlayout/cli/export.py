@@ -1,0 +1,66 @@
+"""optlayout export"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optlayout.cli import terminal
+from optlayout.errors import InputError
+
+
+def export(
+    case: terminal.CaseArgument,
+    out: Annotated[Path, typer.Option(metavar="PATH", help="The file to write, or its folder.")],
+    form: Annotated[
+        str | None,
+        typer.Option("--format", metavar="windio|csv|geojson", help="By default, from PATH's ending."),
+    ] = None,
+    design: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An earlier result, or a design file.")
+    ] = None,
+    crs: Annotated[
+        str | None,
+        typer.Option(metavar="EPSG:N", help="The projection of the case's metres, if it names none."),
+    ] = None,
+    as_json: terminal.JsonOption = False,
+) -> None:
+    """Write a farm for other programs. By default: the case's own positions and cables."""
+    from optlayout.formats.case_file import load_case
+    from optlayout.formats.design_file import load_design
+    from optlayout.formats.export import export_farm, export_format, with_crs
+    from optlayout.model.design import Design
+    from optlayout.model.layouts import FixedLayout
+    from optlayout.problems.factory import default_design
+
+    form = export_format(form, out)
+    if design and os.path.realpath(design) == os.path.realpath(out) and not design.is_dir():
+        raise InputError(f"{out}: this is the design itself; choose another name")
+    terminal.announce_compiling()
+    loaded = load_case(case)
+    loaded = with_crs(loaded, crs) if crs else loaded
+    if design:
+        farm = load_design(design)
+    elif isinstance(loaded.layout, FixedLayout):
+        farm = Design(loaded.layout.turbines, loaded.wiring)
+    else:
+        farm = default_design(loaded)
+    done = export_farm(loaded, farm, out, form)
+    result = done.result
+    turbines, cables = len(result.design.turbines), len(result.design.paths_m())
+    warnings = [*result.warnings, *(f"The design is not feasible: {text}." for text in result.violations[:3])]
+    if as_json:
+        facts = {
+            "format": form,
+            "files": [str(file) for file in done.files],
+            "turbines": turbines,
+            "cables": cables,
+        }
+        terminal.show_json(facts | {"notes": list(done.notes), "warnings": warnings})
+    else:
+        terminal.show(f"Wrote {turbines} turbines and {cables} cables to {', '.join(map(str, done.files))}.")
+    for note in done.notes:
+        terminal.tell(note, "dim")
+    for warning in warnings:
+        terminal.tell(f"Warning: {warning}", "yellow")

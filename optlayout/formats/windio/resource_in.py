@@ -1,0 +1,185 @@
+"""A windIO `wind_resource` as a case's `resource`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from optlayout.arrays import Floats
+from optlayout.formats.windio.parts import Part
+from optlayout.model.record import Reading, Record, height_factor
+from optlayout.model.record_bins import binned_resource
+from optlayout.model.resource import SpeedBins
+
+_ROUNDING = 0.02
+_DIRECTION, _SPEED = "wind_direction", "wind_speed"
+
+
+@dataclass
+class ResourceReader:
+    """`centre_m` and `hub_height_m` pick the place in a resource that varies in space."""
+
+    wind: Part
+    centre_m: tuple[float, float]
+    hub_height_m: float | None
+    assumptions: list[str]
+    _level_m: float | None = None
+
+    def block(self, splits_ms: list[float]) -> dict[str, Any]:
+        """`splits_ms` are the speeds at which the turbine starts and stops."""
+        wind = self.wind
+        if wind["operating"]:
+            self._assume("The resource's `operating` flags are left out; every turbine runs.")
+        if wind["weibull_a"] or wind["weibull_k"]:
+            return self._weibull()
+        if wind["probability"]:
+            return self._table()
+        if wind["time"]:
+            return self._series(splits_ms)
+        raise wind.error(
+            "give `probability`; or `weibull_a`, `weibull_k` and `sector_probability`; or `time`, "
+            "`wind_speed` and `wind_direction`"
+        )
+
+    def _weibull(self) -> dict[str, Any]:
+        directions_deg = self._axis(_DIRECTION)
+        shares, a_ms, k = (
+            np.broadcast_to(self._field(key, _DIRECTION), directions_deg.shape)
+            for key in ("sector_probability", "weibull_a", "weibull_k")
+        )
+        return {
+            "convention": "from",
+            "directions_deg": directions_deg.tolist(),
+            "probabilities": shares.tolist(),
+            "sectors": len(directions_deg) > 1,
+            "speed": {"weibull": {"a_ms": (a_ms * self._to_hub()).tolist(), "k": k.tolist()}},
+        }
+
+    def _table(self) -> dict[str, Any]:
+        directions_deg, speeds_ms = self._axis(_DIRECTION), self._axis(_SPEED)
+        given = self._field("probability", _DIRECTION, _SPEED)
+        if given.shape[1] != len(speeds_ms):
+            raise self.wind["probability"].error(f"does not vary with speed; add {_SPEED} to its dims")
+        joint = np.broadcast_to(given, (len(directions_deg), len(speeds_ms)))
+        if joint.min() < 0 or not joint.any():
+            raise self.wind["probability"].error("give values from 0 to 1 that sum to 1")
+        if self.wind["sector_probability"]:
+            shares = np.broadcast_to(self._field("sector_probability", _DIRECTION), directions_deg.shape)
+            # Beside the sectors' own, the table is each sector's distribution, unless it holds them already.
+            if joint.sum() > 1 + _ROUNDING and not np.allclose(joint.sum(axis=1), shares, rtol=_ROUNDING):
+                joint = joint * shares[:, None]
+        total = float(joint.sum())
+        if total < 1 - _ROUNDING:
+            self._assume(f"The resource's probabilities sum to {total:.3f}; the rest counts as calm.")
+            speeds_ms = np.append(0.0, speeds_ms)
+            joint = np.column_stack([joint.sum(axis=1) * (1 / total - 1), joint]) if total > 0 else joint
+        shares = joint.sum(axis=1)
+        rows = joint / np.where(shares > 0, shares, 1.0)[:, None]
+        return _binned("from", directions_deg, shares, speeds_ms * self._to_hub(), rows)
+
+    def _series(self, splits_ms: list[float]) -> dict[str, Any]:
+        speeds_ms = self._field(_SPEED, "time")
+        directions_deg = self._field(_DIRECTION, "time")
+        speeds_ms, directions_deg = np.broadcast_arrays(speeds_ms, directions_deg)
+        if speeds_ms.min() < 0 or not 0 < speeds_ms.max() <= 200:
+            raise self.wind[_SPEED].error("give speeds from 0 to 200 m/s, and remove missing values")
+        reading = Reading(self.wind.document.name, "windIO", _SPEED, "m/s")
+        record = Record(speeds_ms * self._to_hub(), directions_deg % 360, None, reading, "from")
+        resource = binned_resource(record, splits_ms)
+        bins = resource.climates
+        assert isinstance(bins, SpeedBins)
+        self._assume(
+            f"The series of {len(speeds_ms):,} times stands for the year, each time with equal weight."
+        )
+        return _binned(
+            "toward", resource.toward_deg, resource.probabilities, bins.speeds_ms, bins.probabilities
+        )
+
+    def _axis(self, name: str) -> Floats:
+        axis = self.wind.need(name)
+        return (axis["data"] if isinstance(axis.value, dict) else axis).numbers()
+
+    def _length(self, name: str) -> int | None:
+        axis = self.wind[name].value
+        return None if axis is None or isinstance(axis, dict) else int(np.array(axis, dtype=object).size)
+
+    def _field(self, key: str, *wanted: str) -> Floats:
+        """With an axis for each of `wanted`, of length 1 where it does not vary."""
+        part = self.wind.need(key)
+        has_dims = isinstance(part.value, dict)
+        values = (part.need("data") if has_dims else part).numbers(most_dimensions=8)
+        dims = [entry.value for entry in part["dims"].entries()] if has_dims else []
+        if not dims or not all(isinstance(name, str) for name in dims):
+            dims = [*wanted, "height"][: values.ndim]  # some files give sizes in place of names
+        if len(set(dims)) != values.ndim or len(dims) != values.ndim:
+            raise part.error(f"its data has {values.ndim} dimension(s); name each once in `dims`")
+        for name in list(dims):
+            size, length = values.shape[dims.index(name)], self._length(name)
+            if size > 1 and length not in (None, size):
+                raise part.error(f"has {size} entries along {name}, which has {length}; give as many")
+            if name not in wanted:
+                values = self._reduced(values, dims.index(name), name, part)
+                dims.remove(name)
+        order = [dims.index(name) for name in wanted if name in dims]
+        shape = [values.shape[dims.index(name)] if name in dims else 1 for name in wanted]
+        for name, size in zip(wanted, shape, strict=True):
+            if size > 1 and self._length(name) is None:
+                raise self.wind[name].error(f"give a list of {size} entries, as {key} has")
+        return values.transpose(order).reshape(shape)
+
+    def _reduced(self, values: Floats, axis: int, name: str, part: Part) -> Floats:
+        """One resource serves the whole farm."""
+        target = {"x": self.centre_m[0], "y": self.centre_m[1], "height": self.hub_height_m}.get(name)
+        if target is not None and self._length(name) == values.shape[axis]:
+            index = int(np.abs(self._axis(name) - target).argmin())
+            nearest = float(self._axis(name)[index])
+            self._level_m = nearest if name == "height" else self._level_m
+            if name != "height" or nearest != target:
+                self._assume(
+                    f"The resource is taken at {name} = {nearest:.8g} m, nearest to the farm's {target:.8g} m."
+                )
+            return values.take(index, axis)
+        if values.shape[axis] == 1:
+            return values.take(0, axis)
+        if name != "wind_turbine":
+            raise part.error(
+                f"varies with '{name[:40]}', which we cannot follow; give it for one value of that"
+            )
+        self._assume("The resource differs between turbines; all get their mean.")
+        if part.place == self.wind[_DIRECTION].place:
+            return np.degrees(np.angle(np.exp(1j * np.radians(values)).mean(axis)))
+        return values.mean(axis)
+
+    def _to_hub(self) -> float:
+        shear, hub_m = self.wind["shear"], self.hub_height_m
+        reference = self.wind["reference_height"] or shear["h_ref"]
+        given_m = self._level_m or (reference.positive() if reference else None)
+        if not given_m or given_m < 0 or not hub_m or given_m == hub_m:
+            return 1.0
+        if not shear:
+            self._assume(
+                f"Speeds at {given_m:g} m are used at the {hub_m:g} m hub, since the file has no `shear`."
+            )
+            return 1.0
+        exponent = shear.need("alpha").number()
+        if abs(exponent) > 1:
+            raise shear["alpha"].error(f"got {exponent:g}; give the power law's exponent, such as 0.11")
+        self._assume(
+            f"Speeds are scaled from {given_m:g} m to the {hub_m:g} m hub, with the exponent {exponent:g}."
+        )
+        return height_factor(given_m, hub_m, exponent)
+
+    def _assume(self, sentence: str) -> None:
+        if sentence not in self.assumptions:
+            self.assumptions.append(sentence)
+
+
+def _binned(
+    convention: str, directions_deg: Floats, shares: Floats, speeds_ms: Floats, rows: Floats
+) -> dict[str, Any]:
+    return {
+        "convention": convention,
+        "directions_deg": directions_deg.tolist(),
+        "probabilities": shares.tolist(),
+        "speed": {"bins_ms": speeds_ms.tolist(), "probabilities": rows.tolist()},
+    }

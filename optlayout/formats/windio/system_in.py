@@ -1,0 +1,178 @@
+"""Translate a windIO `wind_energy_system`, of version 2 or the form before it, into a case document."""
+
+from typing import Any
+
+import numpy as np
+
+from optlayout.arrays import Floats
+from optlayout.formats.document import Document, plain_key
+from optlayout.formats.places.projection import DEGREES, Points, choose_crs, is_in_degrees
+from optlayout.formats.schema import FORMAT
+from optlayout.formats.windio.cables_in import Farm, read_cables, usual_voltage_kv
+from optlayout.formats.windio.extension import read_extension, substations
+from optlayout.formats.windio.parts import Part
+from optlayout.formats.windio.resource_in import ResourceReader
+from optlayout.formats.windio.turbine import read_turbine
+from optlayout.formats.windio.wake_names import read_wake
+from optlayout.model.turbine import DENSITY_KG_M3
+
+_SYSTEM_KEYS = {"site", "wind_farm"}
+_PART_KEYS = {"layouts", "boundaries", "energy_resource", "wind_resource", "performance"}
+
+
+def is_windio(data: Any) -> bool:
+    keys = {plain_key(key) for key in data} if isinstance(data, dict) else set()
+    return bool(keys & (_SYSTEM_KEYS | _PART_KEYS)) and not keys & {"turbine", "resource", "layout"}
+
+
+def translate(system: Part) -> Document:
+    if not any(system[key] for key in _SYSTEM_KEYS):
+        raise system.error(
+            "this is one part of a windIO plant; name the system file, with `site` and `wind_farm`"
+        )
+    return _Translation(system).document()
+
+
+class _Translation:
+    def __init__(self, system: Part) -> None:
+        self.system, self.site, self.farm = system, system.need("site"), system.need("wind_farm")
+        self.assumptions: list[str] = []
+        self.origins: dict[str, str] = {}
+        self.layout = self._first_layout()
+        self.coordinates = self.layout.need("coordinates")
+        declared = self.coordinates["crs"]
+        given = None if self._is_degrees(self.coordinates) else declared.text()
+        self.crs = choose_crs(given, declared.place, [self._points(self.coordinates)])
+        self.positions_m = self._metres(self.coordinates)
+
+    def document(self) -> Document:
+        wind = self.site.need("energy_resource").need("wind_resource")
+        density = wind["density"]["data"] if isinstance(wind["density"].value, dict) else wind["density"]
+        density_kg_m3 = float(density.numbers(8).mean()) if density else DENSITY_KG_M3["air"]
+        machine = self._turbine_type()
+        turbine = read_turbine(machine, density_kg_m3, self.assumptions)
+        curve = turbine.get("curve") or {
+            "speed_ms": [turbine["cut_in_ms"], turbine["cut_out_ms"]],
+            "power_kw": [turbine["rated_power_kw"]],
+        }
+        x_m, y_m = self.positions_m.mean(axis=0).tolist()
+        resource = ResourceReader(wind, (x_m, y_m), turbine.get("hub_height_m"), self.assumptions)
+        attributes, layout = self.system["attributes"], self._layout_block()
+        stated = attributes["net_AEP"]
+        data = {
+            "format": FORMAT,
+            "name": self.system["name"].text()[:200] or None,
+            "description": f"Its file states a net energy of {stated.text()} GWh a year." if stated else "",
+            "medium": "water" if density_kg_m3 > DENSITY_KG_M3["water"] / 2 else "air",
+            "turbine": turbine,
+            "resource": resource.block(
+                [curve["speed_ms"][0], float(np.nextafter(curve["speed_ms"][-1], np.inf))]
+            ),
+            "wake": read_wake(attributes, wind["turbulence_intensity"], self.assumptions),
+            "layout": layout,
+            **self._electrical_blocks(layout["ids"], max(curve["power_kw"]) / 1e3),
+            "assumptions": self.assumptions
+            + ([f"The file states a net energy of {stated.text()} GWh."] * bool(stated)),
+        }
+        self.origins |= {
+            "turbine": machine.place,
+            "turbine.curve": machine["performance"].place,
+            "resource": wind.place,
+            "wake": attributes.place,
+            "layout": self.coordinates.place,
+            "layout.ids": self.layout["turbine_identifiers"].place,
+        }
+        return Document(data, self.system.document.name, self.system.document.folder, origins=self.origins)
+
+    def _first_layout(self) -> Part:
+        layouts = self.farm.need("layouts")
+        entries = layouts.entries()
+        if isinstance(layouts.value, dict) and not layouts["coordinates"]:
+            entries = [layouts[str(name)] for name in layouts.value]  # the older form names each
+        if not entries:
+            raise layouts.error("is empty; give one with `coordinates`")
+        if len(entries) > 1:
+            self.assumptions.append(f"The file has {len(entries)} layouts; only the first is used.")
+        return entries[0]
+
+    def _turbine_type(self) -> Part:
+        used, types = self.layout["turbine_types"], self.farm["turbine_types"]
+        names = list(dict.fromkeys(entry.text() for entry in used.entries()))
+        if len(names) > 1:
+            raise used.error(f"the layout mixes {len(names)} turbine types, and a case has one; keep one")
+        if names and types:
+            return types.need(names[0])
+        if not self.farm["turbines"] and isinstance(types.value, dict) and len(types.value) == 1:
+            return types.need(str(next(iter(types.value))))
+        return self.farm.need("turbines")
+
+    def _is_degrees(self, place: Part) -> bool:
+        """Coordinates without a `crs` are in the turbines'."""
+        crs = place["crs"] or self.coordinates["crs"]
+        return bool(crs.text()) and is_in_degrees(crs.text(), crs.place)
+
+    def _points(self, place: Part) -> Points:
+        crs = DEGREES if self._is_degrees(place) else place["crs"].text() or None
+        return Points(np.column_stack(place.paired("x", "y")), place.place, crs)
+
+    def _metres(self, place: Part) -> Floats:
+        points = self._points(place)
+        if points.crs == DEGREES and self.crs is None:
+            raise place.error("is in degrees, but the turbines' coordinates have no `crs`; add it")
+        return points.in_metres(self.crs)
+
+    def _layout_block(self) -> dict[str, Any]:
+        names = [entry.text() for entry in self.layout["turbine_identifiers"].entries()]
+        if names and len(names) != len(self.positions_m):
+            raise self.layout["turbine_identifiers"].error(
+                f"give one for each of {len(self.positions_m)} turbines"
+            )
+        constraints = self.system["optimisation"]["constraints"]
+        areas = constraints["area_constraints"]
+        return {
+            "kind": "fixed",
+            "ids": names or [f"T{number}" for number in range(1, len(self.positions_m) + 1)],
+            "x_m": self.positions_m[:, 0].tolist(),
+            "y_m": self.positions_m[:, 1].tolist(),
+            "min_spacing_m": constraints["minimum_spacing"]["radius"].number_or(0.0),
+            "crs": self.crs,
+            "boundary": self._areas("boundary", areas["parcels"] or self.site["boundaries"]),
+            "exclusions": self._areas("exclusions", self.site["exclusions"], areas["exclusion_zones"]),
+        }
+
+    def _areas(self, key: str, *blocks: Part) -> list[Any]:
+        found: list[tuple[Part, Any]] = []
+        for block in filter(None, blocks):
+            if not (block["polygons"] or block["circle"]):
+                raise block.error("give `polygons` or a `circle`")
+            found += [(polygon, self._metres(polygon).tolist()) for polygon in block["polygons"].entries()]
+            if circle := block["circle"]:
+                center_m = self._metres(circle.need("center"))[0].tolist()
+                found.append((circle, {"center_m": center_m, "radius_m": circle.need("radius").positive()}))
+        self.origins |= {f"layout.{key}[{index}]": part.place for index, (part, _) in enumerate(found)}
+        return [area for _, area in found]
+
+    def _electrical_blocks(self, turbine_ids: list[str], turbine_mw: float) -> dict[str, Any]:
+        if extension := read_extension(self.farm, self.assumptions):
+            self.origins |= {key: part.place for key, part in extension.items()}
+            return {key: part.value for key, part in extension.items()}
+        array, entries = self.farm["electrical_collection_array"], substations(self.farm)
+        if not entries:
+            if array:
+                self.assumptions.append("The file's cables are left out, because it has no substation.")
+            return {"objective": "aep"}
+        places_m = np.concatenate([self._metres(entry.need("coordinates")) for entry in entries])
+        prefix = (
+            "substation " if any(name[:1] == "S" and name[1:].isdecimal() for name in turbine_ids) else "S"
+        )
+        nodes = [{"id": f"{prefix}{n}", "x_m": x, "y_m": y} for n, (x, y) in enumerate(places_m.tolist(), 1)]
+        self.origins["network"] = self.farm["electrical_substations"].place
+        if not array:
+            voltage_kv = usual_voltage_kv(turbine_mw)
+            self.assumptions.append(f"The file has no cables; any that are added run at {voltage_kv:g} kV.")
+            return {"network": {"substations": nodes, "voltage_kv": voltage_kv}, "objective": "aep"}
+        ids = [*turbine_ids, *(node["id"] for node in nodes)]
+        farm = Farm(ids, np.concatenate([self.positions_m, places_m]), len(turbine_ids), turbine_mw)
+        network, wiring = read_cables(array, farm, self.assumptions)
+        self.origins |= {"network.cables": array["cables"].place, "wiring": array["edges"].place}
+        return {"network": {"substations": nodes, **network}, "wiring": wiring, "objective": "lcc"}

@@ -1,0 +1,130 @@
+"""Write a farm as one windIO `wind_energy_system` file, of version 2."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from optlayout.formats.case_writer import case_to_data
+from optlayout.formats.design_file import wiring_to_data
+from optlayout.formats.document import Document
+from optlayout.formats.windio import extension
+from optlayout.formats.windio.parts import Part
+from optlayout.formats.windio.resource_out import resource_data
+from optlayout.formats.windio.turbine import turbine_data
+from optlayout.formats.windio.wake_names import wake_analysis
+from optlayout.formats.yaml_out import yaml_text
+from optlayout.model.cable_sizes import copper_size_mm2
+from optlayout.model.case import Case
+from optlayout.model.design import Design, Network
+from optlayout.model.site import Area, Circle, Polygon, rings_without_holes
+from optlayout.model.turbine import DENSITY_KG_M3
+
+
+def windio_text(case: Case, design: Design, assumptions: list[str]) -> str:
+    """`design` is a result's, with its defaults filled in. What windIO made us change is added to `assumptions`."""
+    blocks, crs = case_to_data(case), case.site.crs
+    wind = resource_data(case.resource, case.turbine, assumptions)
+    if case.medium == "water":
+        wind["density"] = {"data": DENSITY_KG_M3["water"], "dims": []}
+    if not case.site.boundary:
+        assumptions.append(
+            "windIO needs a boundary, and the case has none; a box around the farm is written."
+        )
+    site = {"name": case.name, "boundaries": _areas(case.site.boundary or (_box(case, design),), crs)}
+    if case.site.exclusions:
+        site["exclusions"] = _areas(case.site.exclusions, crs)
+    site["energy_resource"] = {"name": case.name, "wind_resource": wind}
+    layout = {
+        "coordinates": _coordinates(design.positions_m(), crs),
+        "turbine_identifiers": [turbine.id for turbine in design.turbines],
+    }
+    farm: dict[str, Any] = {
+        "name": case.name,
+        "layouts": [layout],
+        "turbines": turbine_data(case.turbine, f"{case.turbine.rated_power_mw:.4g} MW turbine", assumptions),
+    }
+    if case.network:
+        network = design.network
+        stations = network.substations if network else case.network.substations
+        entries: list[dict[str, Any]] = [
+            {"coordinates": _coordinates([(s.x_m, s.y_m)], crs)} for s in stations
+        ]
+        farm["electrical_substations"] = [{"electrical_substation": entry} for entry in entries]
+        own = {"network": blocks["network"], "economics": blocks["economics"], "objective": "aep"}
+        if network:
+            farm["electrical_collection_array"] = _collection_array(case, design, network, assumptions)
+            own |= {"objective": case.objective, "wiring": wiring_to_data(network, design.turbines)}
+        entries[0][extension.KEY] = {
+            "checksum": extension.checksum(Part(farm, Document(farm, ""), (), {})),
+            **own,
+        }
+    attributes = {"flow_model": {"name": "optlayout"}, "analysis": wake_analysis(blocks["wake"])}
+    return yaml_text({"name": case.name, "attributes": attributes, "wind_farm": farm, "site": site})
+
+
+def _coordinates(points_m: Any, crs: str | None) -> dict[str, Any]:
+    x_m, y_m = np.array(points_m, dtype=np.float64).T.tolist()
+    return {"x": x_m, "y": y_m} | ({"crs": crs} if crs else {})
+
+
+def _box(case: Case, design: Design) -> Polygon:
+    positions_m, margin_m = design.positions_m(), case.turbine.diameter_m
+    (west, south), (east, north) = positions_m.min(axis=0) - margin_m, positions_m.max(axis=0) + margin_m
+    return Polygon(((west, south), (east, south), (east, north), (west, north)))
+
+
+def _areas(areas: tuple[Area, ...], crs: str | None) -> dict[str, Any]:
+    if len(areas) == 1 and isinstance(circle := areas[0], Circle):
+        return {
+            "circle": {"center": dict(zip("xy", circle.center_m, strict=True)), "radius": circle.radius_m}
+        }
+    return {"polygons": [_coordinates(ring, crs) for area in areas for ring in rings_without_holes(area)]}
+
+
+def _collection_array(case: Case, design: Design, network: Network, assumptions: list[str]) -> dict[str, Any]:
+    electrical, voltage_kv = case.network, network.voltage_kv
+    assert electrical and voltage_kv
+    used = {cable.type for cable in network.cables}
+    kinds = [kind for kind in electrical.cable_types(voltage_kv) if kind.name in used]
+    index_of: dict[str | None, int] = {kind.name: index for index, kind in enumerate(kinds)}
+    numbers = {turbine.id: number for number, turbine in enumerate(design.turbines)}
+    numbers |= {node.id: number for number, node in enumerate(network.substations, -len(network.substations))}
+    numbers |= {name: numbers[feeder] for name, feeder in _feeding_nodes(network).items()}
+    if network.junctions or any(cable.bends_m for cable in network.cables):
+        assumptions.append(
+            "windIO has no junctions or bends, so other programs see straight cables between turbines and substations."
+        )
+    if case.economics.currency != "USD":
+        assumptions.append(f"windIO's cable costs are in USD, but these are in {case.economics.currency}.")
+    return {
+        "edges": [
+            [numbers[cable.start], numbers[cable.end], index_of[cable.type]]
+            for cable in network.cables
+            if numbers[cable.start] != numbers[cable.end]
+        ],
+        "cables": {
+            "cable_type": list(range(len(kinds))),
+            "cross_section": [round(copper_size_mm2(kind, voltage_kv)) for kind in kinds],
+            "capacity": [kind.ampacity_a for kind in kinds],
+            "cost": [round(electrical.cable_cost_per_km(kind, voltage_kv) / 1e3, 6) for kind in kinds],
+        },
+    }
+
+
+def _feeding_nodes(network: Network) -> dict[str, str]:
+    """For each junction, the nearest turbine or substation on its way to the grid."""
+    neighbours = defaultdict(list)
+    for cable in network.cables:
+        if not cable.normally_open:
+            neighbours[cable.start].append(cable.end)
+            neighbours[cable.end].append(cable.start)
+    junctions = {node.id for node in network.junctions}
+    reached = [node.id for node in network.substations]
+    stands_for = {name: name for name in reached}
+    for name in reached:
+        for other in neighbours[name]:
+            if other not in stands_for:
+                stands_for[other] = stands_for[name] if other in junctions else other
+                reached.append(other)
+    return {name: stands_for[name] for name in junctions}

@@ -1,0 +1,119 @@
+"""A windIO turbine, in and out."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from optlayout.formats.windio.parts import Part
+from optlayout.model.curve_tables import Series, cubic_in, cubic_series, curve_from_series, flow_power_kw
+from optlayout.model.turbine import CubicCurve, Turbine
+
+_ABOVE_ANY_FLOW_MS = 100.0
+
+
+def read_turbine(turbine: Part, density_kg_m3: float, assumptions: list[str]) -> dict[str, Any]:
+    performance, diameter_m = turbine.need("performance"), turbine.need("rotor_diameter").positive()
+    running_ms = (
+        performance["cutin_wind_speed"].number_or(0.0),
+        performance["cutout_wind_speed"].number_or(math.inf),
+    )
+    power_kw = _power_kw(performance, diameter_m, density_kg_m3, assumptions)
+    block: dict[str, Any] = {"diameter_m": diameter_m}
+    if turbine["hub_height"]:
+        block["hub_height_m"] = turbine["hub_height"].positive()
+    # A table that tops out below the rating holds a loss. Energy stays the same, and cables carry the rating.
+    share = float(power_kw.values.max()) * 1e3 / (performance["rated_power"].number_or(0.0) or math.inf)
+    if performance["power_curve"] and 0.5 <= share < 1 - 1e-9:
+        block["availability"] = round(share, 12)
+        power_kw = Series(power_kw.speeds_ms, power_kw.values / share)
+
+    ct = _series(performance.need("Ct_curve"), "Ct")
+    is_constant = (
+        np.ptp(ct.values) == 0 and ct.speeds_ms[0] == 0 and ct.speeds_ms[-1] > power_kw.speeds_ms[-1]
+    )
+    if is_constant and ct.values[0] <= 1:
+        block["thrust_coefficient"] = float(ct.values[0])
+        cubic = cubic_in(power_kw)
+        if cubic and running_ms[0] <= cubic.cut_in_ms and running_ms[1] >= cubic.cut_out_ms:
+            return block | asdict(cubic)
+    curve = curve_from_series(power_kw, None if "thrust_coefficient" in block else ct, running_ms)
+    if curve is None:
+        raise performance.error("gives no power between cut-in and cut-out; correct the speeds or the power")
+    return block | {"curve": {key: list(values) for key, values in asdict(curve).items() if values}}
+
+
+def _series(curve: Part, name: str) -> Series:
+    speeds_ms, values = curve.paired(f"{name}_wind_speeds", f"{name}_values")
+    if len(speeds_ms) < 2 or speeds_ms[0] < 0 or (np.diff(speeds_ms) < 0).any():
+        raise curve[f"{name}_wind_speeds"].error("list at least two speeds, rising from 0 or above")
+    if values.min() < 0:
+        curve.document.warn(curve.path, "negative values are counted as zero")
+    return Series(speeds_ms, np.maximum(values, 0.0))
+
+
+def _power_kw(performance: Part, diameter_m: float, density_kg_m3: float, assumptions: list[str]) -> Series:
+    if performance["power_curve"]:
+        power_w = _series(performance["power_curve"], "power")
+        peak = int(power_w.values.argmax())
+        available_kw = flow_power_kw(power_w.speeds_ms, diameter_m, density_kg_m3)
+        if (
+            power_w.values[peak] > 0
+            and (power_w.values / 1e3 <= 0.002 * available_kw)[power_w.speeds_ms > 0].all()
+        ):
+            raise performance["power_curve"].error(
+                f"peaks at {power_w.values[peak]:g} W, far too little for a rotor of {diameter_m:g} m; give watts"
+            )
+        return Series(power_w.speeds_ms, power_w.values / 1e3)
+    if performance["Cp_curve"]:
+        cp = _series(performance["Cp_curve"], "Cp")
+        efficiency = performance["generator_efficiency"].number_or(1.0)
+        power_kw = cp.values * efficiency * flow_power_kw(cp.speeds_ms, diameter_m, density_kg_m3)
+        power_kw = np.minimum(power_kw, performance["rated_power"].number_or(math.inf) / 1e3)
+        assumptions.append(
+            f"Power comes from the Cp curve at {density_kg_m3:.4g} kg/m³, and peaks at {power_kw.max():,.0f} kW."
+        )
+        return Series(cp.speeds_ms, power_kw)
+    if not performance["rated_power"]:
+        raise performance.error(
+            "gives no power; add a `power_curve`, a `Cp_curve`, or `rated_power` and its speeds"
+        )
+    speeds_ms = [performance.need(f"{key}_wind_speed").number() for key in ("cutin", "rated", "cutout")]
+    if not 0 <= speeds_ms[0] < speeds_ms[1] <= speeds_ms[2]:
+        raise performance["rated_wind_speed"].error("must lie between cut-in and cut-out; correct the three")
+    assumptions.append(
+        "The file has no power curve; power rises as the cube of the speed above cut-in, as in IEA Wind Task 37."
+    )
+    return cubic_series(CubicCurve(performance["rated_power"].positive() / 1e3, *speeds_ms), speeds_ms[0])
+
+
+def turbine_data(turbine: Turbine, name: str, assumptions: list[str]) -> dict[str, Any]:
+    curve = turbine.curve
+    if isinstance(curve, CubicCurve):
+        power_kw, ct = cubic_series(curve), None
+    else:
+        power_kw, ct = Series(curve.knots_ms, np.array(curve.power_kw)), curve.ct
+    speeds_ms = power_kw.speeds_ms.tolist()
+    if turbine.hub_height_m is None:
+        assumptions.append("windIO needs a hub height, and the case has none; one diameter is written.")
+    if turbine.availability < 1:
+        assumptions.append(f"The power curve includes the availability of {turbine.availability:g}.")
+    return {
+        "name": name,
+        "hub_height": turbine.hub_height_m or turbine.diameter_m,
+        "rotor_diameter": turbine.diameter_m,
+        "performance": {
+            "rated_power": curve.rated_power_kw * 1e3,
+            "cutin_wind_speed": speeds_ms[max(int(np.argmax(power_kw.values > 0)) - 1, 0)],
+            "cutout_wind_speed": speeds_ms[min(np.flatnonzero(power_kw.values)[-1] + 1, len(speeds_ms) - 1)],
+            "power_curve": {
+                "power_values": (power_kw.values * 1e3 * turbine.availability).tolist(),
+                "power_wind_speeds": speeds_ms,
+            },
+            "Ct_curve": {
+                "Ct_values": list(ct or [turbine.thrust_coefficient] * 2),
+                "Ct_wind_speeds": speeds_ms[:] if ct else [0.0, max(_ABOVE_ANY_FLOW_MS, 2 * speeds_ms[-1])],
+            },
+        },
+    }

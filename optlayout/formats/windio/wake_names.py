@@ -1,0 +1,58 @@
+"""windIO's wake models, and ours."""
+
+from typing import Any
+
+from optlayout.formats.document import plain_key
+from optlayout.formats.windio.parts import Part
+
+WAKE_MODELS = {"Jensen": "jensen"}  # windIO's name: ours. Jensen runs in place of any other
+_DEFAULT_DECAY = 0.04  # windIO's own default for k_a
+# Further choices of a windIO analysis, and what each is here.
+_FIXED_CHOICES = {
+    ("superposition_model", "ws_superposition"): "Squared",
+    ("axial_induction_model",): "1D",
+    ("rotor_averaging", "wake_averaging"): "grid",
+    ("blockage_model", "name"): "None",
+}
+
+
+def read_wake(attributes: Part, turbulence: Part, assumptions: list[str]) -> dict[str, Any]:
+    analysis = attributes["analysis"] or attributes["analyses"]
+    model = analysis["wind_deficit_model"] or analysis["wake_model"]
+    name, expansion = model["name"].text(), model["wake_expansion_coefficient"]
+    ours = next((ours for theirs, ours in WAKE_MODELS.items() if plain_key(theirs) == plain_key(name)), None)
+    for keys, fixed in _FIXED_CHOICES.items():
+        choice = analysis[keys[0]] if len(keys) == 1 else analysis[keys[0]][keys[1]]
+        if choice and plain_key(choice.text()) != plain_key(fixed):
+            assumptions.append(f"The file's {'.'.join(keys)} is {choice.text()}, which we lack; {fixed} ran.")
+    if ours not in (None, "jensen"):
+        return {"model": ours}
+    decay = _DEFAULT_DECAY
+    if ours is None:
+        asked = f"asks for the wake model {name}, which we lack" if name else "names no wake model"
+        assumptions.append(f"The file {asked}; Jensen's ran, with a decay of {decay:g}.")
+    elif expansion["k_a"] or expansion["k_b"]:
+        decay = expansion["k_a"].number_or(decay)
+        if per_intensity := expansion["k_b"].number_or(0.0):
+            intensity = float(turbulence.need("data").numbers(most_dimensions=8).mean())
+            decay += per_intensity * intensity
+            assumptions.append(
+                f"Jensen's decay is {decay:.4g} everywhere, from the mean turbulence intensity of {intensity:.3g}."
+            )
+    else:
+        assumptions.append(f"The file gives Jensen's wake no decay; windIO's default, {decay:g}, ran.")
+    return {"model": "jensen", "decay": decay}
+
+
+def wake_analysis(wake: dict[str, Any]) -> dict[str, Any]:
+    """windIO's `analysis` for a case's `wake` block."""
+    model: dict[str, Any] = {
+        "name": next(name for name, ours in WAKE_MODELS.items() if ours == wake["model"])
+    }
+    if "decay" in wake:
+        model["wake_expansion_coefficient"] = {"k_a": wake["decay"], "k_b": 0.0}
+    return {
+        "wind_deficit_model": model,
+        "axial_induction_model": "1D",
+        "superposition_model": {"ws_superposition": "Squared"},
+    }
