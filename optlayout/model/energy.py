@@ -12,20 +12,10 @@ from optlayout.model.deficit_table import DeficitTable, build_deficit_table
 from optlayout.model.power_distribution import PowerDistribution
 from optlayout.model.resource import Resource, SpeedBins, gauss_nodes, speed_nodes
 from optlayout.model.turbine import Turbine
+from optlayout.model.wakes import Jensen as Jensen
+from optlayout.model.wakes import Wake
 
 _CURVE_BUCKETS = 1024
-
-
-def wake_strength(thrust_coefficient: float) -> float:
-    """1 − √(1 − Ct): the deficit just behind the rotor."""
-    return 1.0 - max(0.0, 1.0 - thrust_coefficient) ** 0.5
-
-
-@dataclass(frozen=True)
-class Jensen:
-    """A top-hat wake whose radius grows by `decay` metres a metre."""
-
-    decay: float = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +24,7 @@ class EnergyModel:
 
     turbine: Turbine
     resource: Resource
-    wake: Jensen
+    wake: Wake
     speed_panels: int = 64
 
     @cached_property
@@ -44,11 +34,9 @@ class EnergyModel:
             return None
         return build_deficit_table(self.turbine, self.resource.climates)
 
-    @property
-    def wake_strength(self) -> float:
-        """For a constant Ct."""
-        assert self.turbine.thrust_coefficient is not None
-        return wake_strength(self.turbine.thrust_coefficient)
+    @cached_property
+    def wake_shape(self) -> wake_kernels.WakeShape:
+        return self.wake.shape(float(self.turbine.diameter_m), float(self.turbine.thrust_coefficient or 0.0))
 
     @cached_property
     def ideal_mw(self) -> float:
@@ -57,7 +45,7 @@ class EnergyModel:
 
     def seconds_per_layout(self, turbines: int) -> float:
         """A rough figure, for deciding whether threads pay."""
-        speeds = 8 if self.deficit_table else len(self._flow_cases[0])
+        speeds = 8 if self.deficit_table else len(self.flow_cases[0])
         return len(self.resource.toward_deg) * turbines * (turbines + 5 * speeds) * 1e-9
 
     def power_moments(self, x_m: Floats, y_m: Floats) -> Floats:
@@ -65,25 +53,23 @@ class EnergyModel:
         # Map coordinates run to millions of metres, which would cost digits.
         x_m, y_m = x_m - x_m[0], y_m - y_m[0]
         headings, table = self.resource.headings, self.deficit_table
-        diameter_m, decay = self.turbine.diameter_m, self.wake.decay
         moments = np.empty((len(headings), len(x_m), 2))
 
         def by_table(part: slice) -> None:
             assert table is not None
-            factors = np.empty(moments[part].shape[:2])
-            wake_kernels.summed_squared_factors(x_m, y_m, headings[part], diameter_m, decay, factors)
-            found = table.lookup(self.resource.climate_of[part, None], self.wake_strength * np.sqrt(factors))
+            squared = np.empty(moments[part].shape[:2])
+            wake_kernels.summed_squared_deficits(x_m, y_m, headings[part], self.wake_shape, squared)
+            found = table.lookup(self.resource.climate_of[part, None], np.sqrt(squared))
             moments[part] = found * self.resource.probabilities[part, None, None]
 
         def by_speed(part: slice) -> None:
-            speeds_ms, weights = self._flow_cases
+            speeds_ms, weights = self.flow_cases
             pieces, piece_of_bucket, buckets_per_ms = self._curve_lookup
             wake_kernels.waked_power(
                 x_m,
                 y_m,
                 headings[part],
-                diameter_m,
-                decay,
+                self.wake_shape,
                 speeds_ms,
                 weights[part],
                 pieces,
@@ -101,7 +87,7 @@ class EnergyModel:
         """The distribution of power without wakes."""
         climates = self.resource.climates
         if isinstance(climates, SpeedBins):
-            speeds_ms, weights = self._flow_cases
+            speeds_ms, weights = self.flow_cases
             return PowerDistribution.from_samples(self.turbine.power_mw(speeds_ms), weights.sum(axis=0))
         knots_ms = self.turbine.curve.knots_ms
         splits_ms = np.append(knots_ms, np.linspace(knots_ms[0], knots_ms[-1], 512))
@@ -110,7 +96,7 @@ class EnergyModel:
         return PowerDistribution.from_samples(self.turbine.power_mw(speeds), probabilities * shares[:, None])
 
     @cached_property
-    def _flow_cases(self) -> tuple[Floats, Floats]:
+    def flow_cases(self) -> tuple[Floats, Floats]:
         """Free speeds, and the joint probability [direction, speed]."""
         climates = self.resource.climates
         if isinstance(climates, SpeedBins):

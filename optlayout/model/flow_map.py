@@ -3,8 +3,8 @@
 import numpy as np
 
 from optlayout.arrays import Floats
-from optlayout.kernels.wake import squared_factors
-from optlayout.model.energy import EnergyModel, wake_strength
+from optlayout.kernels import wake as wake_kernels
+from optlayout.model.energy import EnergyModel
 
 
 def speed_ratios(
@@ -12,12 +12,13 @@ def speed_ratios(
 ) -> Floats:
     """The share of the free speed that a rotor at each point would meet. Positions are [n, 2]."""
     places_m = np.concatenate([turbines_m, points_m])
-    squared_deficits, factors = np.zeros(len(places_m)), np.empty((len(places_m), 1))
+    squared_deficits, cast = np.zeros(len(places_m)), np.empty((len(places_m), 1))
     pieces = model.turbine.pieces
     for turbine in np.argsort(turbines_m @ heading):
         speed_ms = free_ms * max(0.0, 1 - squared_deficits[turbine] ** 0.5)
-        intercept, slope = pieces[np.searchsorted(pieces[:, 0], speed_ms, side="right"), 4:]
+        intercept, slope = pieces[np.searchsorted(pieces[:, 0], speed_ms, side="right"), 4:6]
         dx_m, dy_m = np.ascontiguousarray((places_m - turbines_m[turbine]).T)
-        squared_factors(dx_m, dy_m, heading[None], model.turbine.diameter_m, model.wake.decay, factors)
-        squared_deficits += wake_strength(intercept + slope * speed_ms) ** 2 * factors[:, 0]
+        shape = model.wake.shape(float(model.turbine.diameter_m), float(intercept + slope * speed_ms))
+        wake_kernels.squared_deficits(dx_m, dy_m, heading[None], shape, cast)
+        squared_deficits += cast[:, 0]
     return np.maximum(0.0, 1 - np.sqrt(squared_deficits[len(turbines_m) :]))

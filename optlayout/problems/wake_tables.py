@@ -48,14 +48,11 @@ def build_wake_tables(designs: RowDesigns) -> WakeTables | None:
     for index, row_gap in enumerate(range(1 - layout.rows, layout.rows)):
         local_m = _offsets_m(designs, row_gap)
         dx_m, dy_m = (np.sum(local_m * layout.axes[:, axis], axis=-1).ravel() for axis in (0, 1))
-        factors = np.empty((len(dx_m), len(resource.toward_deg)))
-        wake_kernels.squared_factors(
-            dx_m, dy_m, resource.headings, model.turbine.diameter_m, model.wake.decay, factors
-        )
-        by_gap = factors.reshape(*local_m.shape[:3], -1)
+        by_offset = np.empty((len(dx_m), len(resource.toward_deg)))
+        wake_kernels.squared_deficits(dx_m, dy_m, resource.headings, model.wake_shape, by_offset)
+        by_gap = by_offset.reshape(*local_m.shape[:3], -1)
         for start in range(layout.per_row):
             squared_deficits[index] += by_gap[:, :, start : start + layout.per_row]
-    squared_deficits *= model.wake_strength**2
 
     padding = -size % LANES
     blocks = np.pad(squared_deficits.reshape(-1, size), ((0, 0), (0, padding)))

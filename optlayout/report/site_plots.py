@@ -55,7 +55,7 @@ def wake_figure(case: Case, result: Result) -> Figure:
         vmin=free_ms * min(0.95, float(np.quantile(ratios, 0.005))),
         vmax=free_ms,
     )
-    axes.scatter(*turbines_m.T / 1e3, s=6, color="#d55e00")
+    axes.scatter(turbines_m[:, 0] / 1e3, turbines_m[:, 1] / 1e3, s=6, color="#d55e00")
     figure.colorbar(image, label="speed over a rotor, m/s", shrink=0.75, extend="min")
     axes.set(xlabel="east, km", ylabel="north, km")
     axes.ticklabel_format(useOffset=False, style="plain")

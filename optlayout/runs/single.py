@@ -73,7 +73,7 @@ def run_solver(
         evaluations=search.evaluations,
         iterations=search.iterations,
         seconds=seconds,
-        bits="".join(map(str, search.best_genome.tolist())),
+        bits="".join(map(str, search.best_genome.astype(np.uint8).tolist())),
         interrupted=bool(presses),
         trace=tuple(search.trace),
     )

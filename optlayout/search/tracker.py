@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optlayout.arrays import Bits, Floats
+from optlayout.arrays import Floats
 from optlayout.errors import InputError
 from optlayout.search.protocols import Problem
 
@@ -64,7 +64,7 @@ class Search:
         self.evaluations = 0
         self.iterations = 0
         self.best_cost = math.inf
-        self.best_genome: Bits | None = None
+        self.best_genome: np.ndarray | None = None
         self.trace: list[Improvement] = []
         self.stopped = False
         self._planned_iterations: int | None = None
@@ -85,6 +85,23 @@ class Search:
         ]
         return min(1.0, max((done / limit for done, limit in shares if limit), default=0.0))
 
+    @property
+    def is_over(self) -> bool:
+        if self.evaluations == 0:
+            return False  # every run has a design to show
+        late = self.budget.seconds is not None and self.seconds >= self.budget.seconds
+        return self.stopped or late or self.evaluations >= (self.budget.evaluations or math.inf)
+
+    def end_if_over(self) -> None:
+        if self.is_over:
+            raise SearchOver
+
+    def charge(self, moves: int) -> None:
+        """Count moves that a Problem's compiled kernels scored. They must fit the budget."""
+        self.evaluations += moves
+        if self._on_batch:
+            self._on_batch(self)
+
     def stop(self) -> None:
         """End the run before its next batch."""
         self.stopped = True
@@ -95,36 +112,31 @@ class Search:
             limit = without_budget
         self._planned_iterations = None if limit is None else self.iterations + limit
         for iteration in count() if limit is None else range(limit):
-            self._end_if_spent()
+            self.end_if_over()
             self.iterations += 1
             yield iteration
 
-    def evaluate(self, genomes: Bits) -> Floats:
-        """Score (n, n_bits) genomes. If the budget ends inside the batch, so does the run."""
-        self._end_if_spent()
+    def evaluate(self, genomes: np.ndarray, *, already_found: bool = False) -> Floats:
+        """Score a batch of genomes. If the budget ends inside the batch, so does the run.
+
+        Designs `already_found` by charged moves are scored even after Ctrl-C or the time limit.
+        """
+        if not already_found:
+            self.end_if_over()
         genomes = np.atleast_2d(genomes)
-        left = None if self.budget.evaluations is None else self.budget.evaluations - self.evaluations
+        left = None if self.budget.evaluations is None else max(0, self.budget.evaluations - self.evaluations)
         costs = self.problem.evaluate(genomes[:left])
         if len(costs) and costs.min() < self.best_cost:
             self._record(genomes, costs)
-        self.evaluations += len(costs)
-        if self._on_batch:
-            self._on_batch(self)
+        self.charge(len(costs))
         if len(costs) < len(genomes):
             raise SearchOver
         return costs
 
-    def _record(self, genomes: Bits, costs: Floats) -> None:
+    def _record(self, genomes: np.ndarray, costs: Floats) -> None:
         seconds = self.seconds
         best_before = np.minimum.accumulate(np.append(self.best_cost, costs))[:-1]
         for index in np.flatnonzero(costs < best_before).tolist():
             self.trace.append(Improvement(self.evaluations + index + 1, seconds, float(costs[index])))
-        self.best_genome = genomes[costs.argmin()].astype(np.uint8)
+        self.best_genome = genomes[costs.argmin()].copy()
         self.best_cost = float(costs.min())
-
-    def _end_if_spent(self) -> None:
-        if self.evaluations == 0:
-            return  # every run has a design to show
-        late = self.budget.seconds is not None and self.seconds >= self.budget.seconds
-        if self.stopped or late or self.evaluations == self.budget.evaluations:
-            raise SearchOver
