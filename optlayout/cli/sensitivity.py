@@ -49,6 +49,7 @@ def sensitivity(
     from optlayout.formats.atomic import prepare_folder
     from optlayout.report.sensitivity_tables import sensitivity_csv, sensitivity_tables
     from optlayout.studies import sensitivity as studies
+    from optlayout.studies.sweeps import Reoptimize
     from optlayout.studies.varied_inputs import input_paths
 
     if not optimize and (solver, runs, evaluations) != (None, None, None):
@@ -62,7 +63,7 @@ def sensitivity(
         return terminal.show_json({"inputs": paths}) if as_json else terminal.show("\n".join(paths))
     if out:
         prepare_folder(out)
-    again = studies.Reoptimize(solver, 3 if runs is None else runs, evaluations, out) if optimize else None
+    again = Reoptimize(solver, 3 if runs is None else runs, evaluations, out) if optimize else None
     with terminal.progress_bar("Varying") as advance:
         study = studies.sensitivity(
             subject,

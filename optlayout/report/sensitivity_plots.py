@@ -11,7 +11,8 @@ from matplotlib.ticker import EngFormatter
 
 from optlayout.report.figures import literal
 from optlayout.report.sensitivity_tables import measure, value_text
-from optlayout.studies.sensitivity import Sensitivity, Sweep
+from optlayout.studies.sensitivity import Sensitivity
+from optlayout.studies.sweeps import Sweep
 
 _ENDS = ((0, "low end", "#0072b2"), (-1, "high end", "#e69f00"))
 
@@ -54,7 +55,7 @@ def curves_figure(study: Sensitivity) -> Figure:
         costs = np.array(list(sweep.costs.values()), dtype=float).reshape(-1, len(sweep.values))
         least = np.fmin.reduce(costs, axis=0, initial=np.nan)
         behind = 100 * (costs - least) / np.abs(np.where(least == 0, np.nan, least))
-        row[0].plot(sweep.values, sign * least, color="lightgray", linewidth=4)
+        row[0].plot(sweep.values, sign * least, color="silver", linewidth=3)
         for choice, own, gap in zip(sweep.costs, costs, behind, strict=True):
             for axes, heights in zip(row, (sign * own, gap), strict=False):
                 (lines[choice],) = axes.plot(
@@ -84,6 +85,6 @@ def _mark(axes: Axes, sweep: Sweep) -> None:
         axes.axvline(sweep.base, color="gray", linestyle=":")
     for change in sweep.break_evens:
         if change.value is None:
-            axes.axvspan(*change.bracket, color="black", alpha=0.12)
+            axes.axvspan(*change.bracket, color="black", alpha=0.06)
         else:
             axes.axvline(change.value, color="black", linestyle="--", linewidth=0.9)

@@ -7,7 +7,8 @@ from rich.text import Text
 from optlayout.formats.csv_out import csv_text
 from optlayout.report.tables import plain_table
 from optlayout.studies.break_even import BreakEven
-from optlayout.studies.sensitivity import Sensitivity, Sweep
+from optlayout.studies.sensitivity import Sensitivity
+from optlayout.studies.sweeps import Sweep
 
 
 def measure(study: Sensitivity) -> tuple[str, int]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -71,15 +72,32 @@ class NetworkChoices:
         sources = [StudySource(inputs.filled, case, load_design(path), str(path)) for path in designs]
         results = [studied_result(source) for source in sources or [StudySource(inputs.filled, case)]]
         self.choices: dict[str, HeldNetwork] = {}
-        rivals = []
+        rivals, self._shifts = [], None
         if len(results) == 1 and case.objective != "aep" and results[0].design.network:
-            rivals = _row_networks(case, results[0], choice) or _other_voltages(case, results[0], choice)
+            shifts = _row_shifts(case, results[0].design)
+            if shifts is None:
+                rivals = _other_voltages(case, results[0], choice)
+            else:
+                rivals, self._shifts = (
+                    _row_networks(case, results[0], shifts, choice),
+                    None if choice else shifts,
+                )
         for held in rivals or [HeldNetwork(result.design) for result in results]:
             label = network_label(held.design)
             if label in self.choices or (len(results) > 1 and not held.design.network):
                 label += f" ({len(self.choices) + 1})"
             self.choices[label] = held
         self.held: str | None = next(iter(self.choices))
+
+    def add_best_at(self, path: str, setting: Any) -> None:
+        """Far from the base, a mix of topology and voltage may win that leads in neither there."""
+        if self._shifts is None:
+            return
+        case = self.inputs.changed(path, setting)
+        if len(RowDesigns(case).shift_genes) == len(self._shifts):
+            for _, held in islice(_ranked_networks(case, self._shifts), 1):
+                assert held.genes is not None
+                self.choices.setdefault(network_label(RowDesigns(self.inputs.case).design(held.genes)), held)
 
     def documents(self) -> list[Any]:
         return [document.data for document in self.inputs.documents()]
@@ -147,36 +165,44 @@ def network_label(design: Design) -> str:
     return f"{design.network.topology}, {design.network.voltage_kv:g} kV" if design.network else "the design"
 
 
-def _row_networks(case: Case, result: Result, choice: str | None) -> list[HeldNetwork]:
-    """Empty unless the design's turbines stand where the bits of a row layout can put them."""
-    layout, positions_m = case.layout, result.design.positions_m()
+def _row_shifts(case: Case, design: Design) -> Ints | None:
+    """The genes that put a row layout's turbines where this design has them, if any do."""
+    layout, positions_m = case.layout, design.positions_m()
     if not isinstance(layout, RowLayout) or len(positions_m) != layout.count:
-        return []
+        return None
     moved = (positions_m - layout.positions_m())[:: layout.per_row] @ layout.axes.T / case.turbine.diameter_m
     shifts = np.clip(moved.ravel().round() + UNSHIFTED, 0, SHIFT_CODES - 1).astype(np.int64)
-    designs, problem = RowDesigns(case), RowProblem(case)
-    if not np.allclose(designs.positions_m(shifts), positions_m, rtol=0, atol=1e-3):
-        return []
-    names = [gene.name for gene in problem.genes]
-    genomes, costs = problem.networks_for(problem.encode(np.pad(shifts, (0, len(names) - len(shifts)))[None]))
-    genes = problem.values(genomes)
+    return (
+        shifts if np.allclose(RowDesigns(case).positions_m(shifts), positions_m, rtol=0, atol=1e-3) else None
+    )
 
-    def held(index: int) -> HeldNetwork:
-        return HeldNetwork(
-            designs.design(genes[index]), genes[index], "".join(map(str, genomes[index].tolist()))
-        )
 
-    alike = map(held, np.flatnonzero(np.isclose(costs, result.objective, rtol=1e-4)).tolist())
-    own = next((h for h in alike if math.isclose(h.cost(case), result.objective, rel_tol=1e-12)), None)
-    rivals = [own or HeldNetwork(result.design)]
-    for name in [choice] if choice else ["topology", "voltage"]:
-        for index in sorted(np.unique(genes[:, names.index(name)], return_index=True)[1].tolist()):
-            rival = held(index)
-            if is_feasible(costs[index]) and all(
-                network_label(rival.design) != network_label(h.design) for h in rivals
-            ):
-                rivals.append(rival)
-    return rivals
+def _ranked_networks(case: Case, shifts: Ints) -> Iterator[tuple[float, HeldNetwork]]:
+    """The feasible networks on these rows with their costs, the cheapest first."""
+    problem, designs = RowProblem(case), RowDesigns(case)
+    genomes, costs = problem.networks_for(
+        problem.encode(np.pad(shifts, (0, len(designs.electrical_genes)))[None])
+    )
+    for genome, genes, cost in zip(genomes, problem.values(genomes), costs.tolist(), strict=True):
+        if is_feasible(cost):
+            yield cost, HeldNetwork(designs.design(genes), genes, "".join(map(str, genome.tolist())))
+
+
+def _row_networks(case: Case, result: Result, shifts: Ints, choice: str | None) -> list[HeldNetwork]:
+    """The result's own network, and then the best of each topology and of each voltage."""
+    own, leaders = HeldNetwork(result.design), dict[object, HeldNetwork]()
+    for cost, held in _ranked_networks(case, shifts):
+        network = held.design.network
+        assert network is not None
+        is_near = own.bits is None and math.isclose(cost, result.objective, rel_tol=1e-4)
+        if is_near and math.isclose(held.cost(case), result.objective, rel_tol=1e-12):
+            own = held
+        for kind, value in (("topology", network.topology), ("voltage", network.voltage_kv)):
+            if choice in (None, kind):
+                leaders.setdefault(value, held)
+    rivals = {network_label(held.design): held for held in leaders.values()}
+    rivals.pop(network_label(own.design), None)
+    return [own, *rivals.values()]
 
 
 def _other_voltages(case: Case, result: Result, choice: str | None) -> list[HeldNetwork]:

@@ -38,7 +38,7 @@ def _short(place: str) -> str:
 
 
 def _rows(system: SystemReport) -> list[list[str]]:
-    rows = []
+    rows: list[list[str]] = []
     for curve in (curve for curve in system.curves if curve.points):
         by_dip = {round(point.retained_pu, 4): critical_text(point, system) for point in curve.points}
         cells = [critical_text(curve.points[0], system), *(by_dip.get(dip, "") for dip in _DIPS_PU)]
