@@ -44,7 +44,7 @@ def is_date(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """A number, a date or a time of day."""
-    return parse_number(cell, ",") is not None or bool(_DATE_OR_CLOCK.match(cell))
+    return bool(_PLAIN.fullmatch(cell) or _DATE_OR_CLOCK.match(cell)) or parse_number(cell, ",") is not None
 
 
 def is_ambiguous_number(cell: str) -> bool:
@@ -54,6 +54,8 @@ def is_ambiguous_number(cell: str) -> bool:
 
 def parse_number(cell: str, decimal: str | None) -> float | None:
     """`decimal` is the file's decimal mark, which settles 1,234 and 1.234. Without one, 1,234 is no number."""
+    if decimal != "," and _PLAIN.fullmatch(cell) and math.isfinite(float(cell)):
+        return float(cell)
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").strip().lstrip("'")
     if _SPACED_THOUSANDS.fullmatch(text):
         text, decimal = re.sub("[ '’]", "", text), "," if "," in text else "."

@@ -249,7 +249,7 @@ def _data_lines(text: str, top: list[str], layout: Layout, width: int) -> tuple[
     # Empty rows, rules, comments, code fences, totals, and the header again where files were joined.
     forms = [r'[-=_,;|"\t ]*', r"#(?![\w/!?]*[,;\t|]|\d).*", "```.*", _TOTALS, *repeats]
     kept, dropped, start, line = [], [], 0, 0
-    for match in re.finditer(rf"\n(?:{'|'.join(forms)})(?=\n|\Z)", body):
+    for match in re.finditer(rf"\n(?![0-9])(?:{'|'.join(forms)})(?=\n|\Z)", body):
         kept.append(body[start : match.start()].encode())
         line += kept[-1].count(b"\n")
         dropped.append(line)

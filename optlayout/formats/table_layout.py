@@ -110,6 +110,9 @@ def _header_and_first_row(rows: _Rows, valued: list[int], width: int) -> tuple[i
         return "data" if values and (values > words or len(row) >= width) else "other"
 
     kinds = [kind(row) for row in rows]
+    for index, row in enumerate(rows):
+        if kinds[index] == "header" and row in rows[:index]:  # again, where files were joined
+            kinds[index] = "other"
     telling = [index for index, each in enumerate(kinds) if each != "other"]
     runs = [list(run) for _, run in groupby(telling, key=kinds.__getitem__)]
     blocks = [(top, run) for top, run in pairwise(runs) if kinds[top[0]] == "header"]
@@ -150,7 +153,7 @@ def _is_units(row: list[str]) -> bool:
 
 
 def _is_operations(row: list[str]) -> bool:
-    return all(cell.lower() in _LOGGER_OPERATIONS for cell in row if cell)
+    return sum(cell.lower() in _LOGGER_OPERATIONS for cell in row) >= 0.75 * sum(map(bool, row))
 
 
 def _drop_comment_mark(row: list[str], delimiter: str) -> None:

@@ -52,7 +52,7 @@ def decode_text(path: Path, content: bytes) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding:
+        if encoding not in (None, "utf-8-sig"):
             raise InputError(f"{path}: damaged or cut-off {encoding} text; save it again as UTF-8") from None
         text = content.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
         if "\0" not in text:

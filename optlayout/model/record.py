@@ -74,6 +74,15 @@ class Record:
         count = len(self.speeds_ms)
         return self.histogram.shares if self.histogram else np.full(count, 1 / count)
 
+    @cached_property
+    def distinct_speeds(self) -> tuple[Floats, Floats]:
+        """Rising speeds and their shares."""
+        if self.histogram:
+            speeds_ms, index = np.unique(self.speeds_ms, return_inverse=True)
+            return speeds_ms, np.bincount(index, self.shares).astype(np.float64)
+        speeds_ms, counts = np.unique(self.speeds_ms, return_counts=True)
+        return speeds_ms, counts / counts.sum()
+
     @property
     def toward_deg(self) -> Floats | None:
         if self.directions_deg is None or self.convention == "toward":

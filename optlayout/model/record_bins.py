@@ -8,7 +8,7 @@ from optlayout.arrays import Floats, Ints
 from optlayout.model.record import Record
 from optlayout.model.resource import Resource, SpeedBins
 
-SPEED_BINS = 80
+SPEED_BINS = 90
 _COARSE_STEPS_DEG = (45, 30, 22.5, 20, 15, 11.25, 10, 5, 2)
 _FEWEST_COARSE_DIRECTIONS = 6  # fewer are taken as exact, not as rounded
 _FEWEST_DAYS_OF_A_MONTH = 10
@@ -22,16 +22,10 @@ def speed_classes(
     A class's speed is the cubic mean of its samples, which keeps their power. Few distinct speeds stay exact.
     """
     speeds_ms = record.speeds_ms
-    distinct_ms = np.unique(speeds_ms)
+    distinct_ms = record.distinct_speeds[0]
     if len(distinct_ms) <= most:
         return distinct_ms, np.searchsorted(distinct_ms, speeds_ms)
-    # Round edges, since turbines start and stop at round speeds. A few storms must not widen every class.
-    top_ms = float(np.quantile(speeds_ms[speeds_ms > 0], 0.999))
-    decade = 10 ** np.floor(np.log10(top_ms / most))
-    step_ms = next(decade * size for size in (1, 2, 2.5, 5, 10) if decade * size * most >= top_ms)
-    even_ms = np.arange(1, np.ceil(top_ms / step_ms) + 1) * step_ms
-    tail_ms = np.linspace(even_ms[-1], max(distinct_ms[-1], even_ms[-1]), 5)[:-1]
-    edges_ms = np.unique(np.concatenate([even_ms * (1 - 1e-12), tail_ms[1:], splits_ms]))
+    edges_ms = _speed_edges_ms(speeds_ms, splits_ms, most)
     classes = np.searchsorted(edges_ms, speeds_ms, side="right")
     shares = np.bincount(classes, record.shares)
     cubes = np.bincount(classes, record.shares * speeds_ms**3)
@@ -41,6 +35,19 @@ def speed_classes(
     highest_ms = np.nextafter(np.append(edges_ms, np.inf), 0)[: len(used)][used]
     means_ms = np.clip(np.cbrt(cubes[used] / shares[used]), lowest_ms, highest_ms)
     return means_ms, np.maximum(np.cumsum(used) - 1, 0)[classes]
+
+
+def _speed_edges_ms(speeds_ms: Floats, splits_ms: Sequence[float], most: int) -> Floats:
+    """At round speeds, where turbines start and stop. Below the first split, and among rare storms, they are few."""
+    top_ms = float(np.quantile(speeds_ms[speeds_ms > 0], 0.999))
+    start_ms = splits_ms[0] if splits_ms and splits_ms[0] < 0.99 * top_ms else 0.0
+    least_ms = (top_ms - start_ms) / most
+    decade = 10 ** np.floor(np.log10(least_ms))
+    step_ms = next((decade * size for size in (1, 1.25, 2, 2.5, 5) if decade * size >= least_ms), 10 * decade)
+    even_ms = np.arange(np.floor(start_ms / step_ms) + 1, np.ceil(top_ms / step_ms) + 1) * step_ms
+    slow_ms = np.linspace(0, start_ms, 5)[1:-1]
+    storms_ms = np.linspace(even_ms[-1], max(speeds_ms.max(), even_ms[-1]), 9)[1:-1]
+    return np.unique(np.concatenate([slow_ms, even_ms * (1 - 1e-12), storms_ms, splits_ms]))
 
 
 def direction_step_deg(record: Record) -> float:

@@ -47,18 +47,9 @@ def mean_and_deviation(record: Record) -> tuple[float, float]:
     return mean_ms, (variance if record.histogram else variance * count / max(count - 1, 1)) ** 0.5
 
 
-def distinct_speeds(record: Record) -> tuple[Floats, Floats]:
-    """Rising speeds and their shares."""
-    if record.histogram:
-        speeds_ms, index = np.unique(record.speeds_ms, return_inverse=True)
-        return speeds_ms, np.bincount(index, record.shares).astype(np.float64)
-    speeds_ms, counts = np.unique(record.speeds_ms, return_counts=True)
-    return speeds_ms, counts / counts.sum()
-
-
 def fit_speeds(record: Record) -> list[Fit]:
     """By maximum likelihood, best first. Calms are left out of the Weibull fit, but count in its test."""
-    speeds_ms, shares = distinct_speeds(record)
+    speeds_ms, shares = record.distinct_speeds
     moving = speeds_ms > 0
     if len(speeds_ms) < 2:
         return []

@@ -62,7 +62,7 @@ def _draw_fits(axes: Axes, site: SiteResource) -> None:
         edges_ms = np.unique(np.append(0.0, record.histogram.upper_speeds_ms))
     else:
         # Bars span whole steps of the logger's rounding, or they would alternate in height.
-        distinct_ms = np.unique(record.speeds_ms)
+        distinct_ms = record.distinct_speeds[0]
         step_ms = float(np.median(np.diff(distinct_ms))) if len(distinct_ms) > 1 else site.max_ms / 10
         width_ms = step_ms * np.ceil(site.max_ms / 40 / step_ms)
         edges_ms = np.arange(site.max_ms // width_ms + 3) * width_ms - step_ms / 2
@@ -95,4 +95,4 @@ def _draw_index(axes: Axes, match: TurbineMatch) -> None:
     axes.axvline(match.rated_ms, color="black", linewidth=0.8)
     axes.set(xlabel="rated speed, m/s", ylim=(0, 1.05))
     axes.set_title(f"Best rated speed: {match.rated_ms:.3g} m/s", fontsize=10)
-    axes.legend(fontsize=8, loc="lower right")
+    axes.legend(fontsize=8, loc="lower left")

@@ -10,7 +10,7 @@ from optlayout.errors import InputError
 from optlayout.model import turbine_match
 from optlayout.model.record import Record, usual_step_s
 from optlayout.model.record_bins import direction_step_deg, speed_classes
-from optlayout.model.speed_fits import KS_CAUTION, Fit, distinct_speeds, fit_speeds, mean_and_deviation
+from optlayout.model.speed_fits import KS_CAUTION, Fit, fit_speeds, mean_and_deviation
 from optlayout.model.turbine_match import GroupOutput, TurbineMatch
 
 _MOST_LEVELS = 4000
@@ -151,7 +151,7 @@ def principal_directions(record: Record) -> dict[float, float]:
 
 
 def _speed_levels(record: Record, splits_ms: list[float]) -> tuple[Floats, Floats]:
-    speeds_ms, shares = distinct_speeds(record)
+    speeds_ms, shares = record.distinct_speeds
     if len(speeds_ms) <= _MOST_LEVELS:
         return speeds_ms, shares
     speeds_ms, classes = speed_classes(record, splits_ms, _MOST_LEVELS)

@@ -17,6 +17,7 @@ _REPLY = re.compile(
     r"|not found|access denied|unable to access|service unavailable).*"
 )
 _REPLY_CHARACTERS = 4000
+_AROUND_JSON = re.compile(r"(?m)^[ \t]*(```|//|#).*")  # code fences and comments
 
 
 class FrameTable(Table):
@@ -53,13 +54,13 @@ def refuse_error_reply(path: Path, text: str) -> None:
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', text))
+    return bool(re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', _AROUND_JSON.sub("", text[:_REPLY_CHARACTERS])))
 
 
 def json_table(path: Path, text: str) -> FrameTable:
     """Rows as NOAA's service sends them, columns keyed by time as pandas and MHKiT save them, or lists."""
     try:
-        data = json.loads(text)
+        data = json.loads(_AROUND_JSON.sub("", text))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: not valid JSON, so it is damaged or cut off ({error}); fetch it again"

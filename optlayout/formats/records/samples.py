@@ -7,6 +7,7 @@ from optlayout.arrays import Floats, Ints
 from optlayout.errors import InputError, warn
 from optlayout.formats.cells import name_key, parse_number
 from optlayout.formats.records.choices import column_named
+from optlayout.formats.records.names import words
 from optlayout.formats.records.options import RecordOptions
 from optlayout.formats.table import Table
 
@@ -22,12 +23,12 @@ def cell_values(
     table: Table, column: str, sentinels: tuple[str, ...], options: RecordOptions, is_direction: bool = False
 ) -> tuple[Floats, dict[str, Mask]]:
     """The numbers, with NaN elsewhere; and by cause, the rows that have none."""
-    values, words = table.numbers_and_words(column)
+    values, texts = table.numbers_and_words(column)
     marks = (*sentinels, *options.missing)
     marked = np.isin(values, [number for mark in marks if (number := parse_number(mark, ".")) is not None])
     mark_words = {mark.strip().upper() for mark in marks} | set(_NO_DIRECTION if is_direction else ())
     unread = np.zeros(len(values), dtype=bool)
-    for row, word in words.items():
+    for row, word in texts.items():
         if word.upper() in mark_words:
             marked[row] = True
         elif is_direction and word.upper() in _COMPASS_DEG:
@@ -38,11 +39,11 @@ def cell_values(
             unread[row] = True
     if unread.any():
         row, count = int(unread.argmax()), int(unread.sum())
-        fault = f"{table.place(row, column)}: {words[row][:40]!r} is not a number"
+        fault = f"{table.place(row, column)}: {texts[row][:40]!r} is not a number"
         if count > max(1, _MOST_WORDS * len(values)):
             raise InputError(
-                f"{fault}, nor are {count - 1:,} more cells; choose another column, or if it marks a missing "
-                f"value, give {options.named('missing')}"
+                f"{fault}, nor are {count - 1:,} more cells; write plain numbers, choose another column, "
+                f"or if it marks a missing value, give {options.named('missing')}"
             )
         warn(f"{fault}, and was left out" + (f" with {count - 1:,} more like it" if count > 1 else ""))
     blank = np.isnan(values) & ~marked & ~unread
@@ -53,7 +54,7 @@ def cell_values(
 def direction_values(table: Table, column: str, sentinels: tuple[str, ...], options: RecordOptions) -> Floats:
     """Degrees from 0 up to 360."""
     values = cell_values(table, column, sentinels, options, is_direction=True)[0]
-    if {"rad", "radians"} & set(f"{column} {table.units[column]}".lower().translate(_BRACKETS).split()):
+    if {"rad", "radians"} & set(words(f"{column} {table.units[column]}")):
         values = np.degrees(values)
     elif len(np.unique(values[:1000])) > 50 and np.nanmax(np.abs(values)) <= 2 * np.pi:
         warn(
@@ -68,9 +69,6 @@ def direction_values(table: Table, column: str, sentinels: tuple[str, ...], opti
             f"value, give {options.named('missing')} {values[row]:.10g}"
         )
     return values % 360
-
-
-_BRACKETS = str.maketrans("()[]_", "     ")
 
 
 def chosen_rows(table: Table, options: RecordOptions) -> Ints:
@@ -104,7 +102,5 @@ def in_time_order(seconds: Floats, speeds_ms: Floats, rows: Ints) -> Ints:
     same_time = np.diff(seconds[rows]) == 0
     repeats = same_time & (np.diff(speeds_ms[rows]) == 0)
     # Where many samples share a stamp, such as a date, equal speeds are chance.
-    is_stamp_shared = (
-        np.sum(same_time & ~repeats) > 0.1 * len(rows) or np.mean(same_time.tolist() or [0]) > 0.75
-    )
+    is_stamp_shared = np.sum(same_time & ~repeats) > 0.1 * len(rows) or same_time.sum() > 0.75 * len(rows)
     return rows if is_stamp_shared else rows[np.append(True, ~repeats)]

@@ -99,9 +99,10 @@ def _numeric_rows(text: str) -> list[tuple[int, list[float]]]:
     """With their line numbers. The first line is a title, whatever it holds."""
     rows = []
     for line, cells in list(enumerate(text.split("\n"), start=1))[1:]:
+        cells = cells.replace('"', "")
         divided = cells if re.search(r"\d[\s;]+[-\d]", cells) else cells.replace(",", " ")
         numbers = [
-            parse_number(cell.strip('",'), "," if "," in cell.strip('",') else ".")
+            parse_number(cell.strip(","), "," if "," in cell.strip(",") else ".")
             for cell in re.findall(r"[^\s;]+", divided)
         ]
         if numbers and None not in numbers:
