@@ -1,15 +1,14 @@
 """Weigh every combination of faults by its probability, block by block."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
 from optlayout.arrays import Floats
 from optlayout.model.blocks import Loop, Zone, hazard_of, split
-from optlayout.model.grid import Failure
 from optlayout.model.loop_flow import LoopFlow
-from optlayout.model.loop_states import LoopStates, loop_states
+from optlayout.model.loop_states import Enumeration, LoopStates, loop_states
 from optlayout.model.nde import total_of
 from optlayout.model.power_distribution import PowerDistribution
 from optlayout.model.spread import Spread, Spreads
@@ -28,19 +27,23 @@ class Outages:
         self.tree, self.zones, self.max_states = tree, split(tree), max_states
         loops = sorted((loop for zone in self.zones for loop in zone.loops), key=lambda loop: len(loop.zones))
         self.states: dict[Loop, LoopStates] = {}
+        known: dict[Hashable, Enumeration] = {}
         room = max_states
         for done, loop in enumerate(loops):
-            self.states[loop] = loop_states(loop, max(room, 0) // (len(loops) - done))
-            room -= len(self.states[loop].probabilities)
-        self._simplified = {loop: np.zeros(len(s.probabilities), np.bool_) for loop, s in self.states.items()}
-        self._unit_hazards = [hazard_of(tree.grid.unit_failures.get(n, Failure())) for n in tree.grid.units]
+            self.states[loop] = loop_states(loop, max(room, 0) // (len(loops) - done), known)
+            room -= len(self.states[loop].found.probabilities)
+        self._simplified = {
+            loop: np.zeros(len(s.found.probabilities), np.bool_) for loop, s in self.states.items()
+        }
+        failures = map(tree.grid.unit_failures.get, tree.grid.units)
+        self._unit_hazards = [hazard_of(failure) if failure else 0.0 for failure in failures]
         self._hazard = self._hazards_of_zones()
 
     def unavailability(self) -> Floats:
         """For each unit, the share of the time that it has failed or has no path to the grid."""
         hazards = list(self._unit_hazards)
         for zone in self.zones:
-            for unit in _each(zone.own_units):
+            for unit in _each(zone.own_units) if zone.own_units else ():
                 hazards[unit] += self._hazard[zone.rank]
         return -np.expm1(-np.array(hazards))
 
@@ -56,18 +59,18 @@ class Outages:
     def left_out(self) -> Iterator[tuple[float, int]]:
         """For each loop, a bound on the probability of the states dropped or simplified so far, and its units."""
         for loop, states in self.states.items():
-            if probability := states.left_out + float(states.probabilities[self._simplified[loop]].sum()):
+            if probability := states.found.left_out + float(
+                states.found.probabilities[self._simplified[loop]].sum()
+            ):
                 yield min(probability, 1.0), sum(zone.units for zone in loop.zones)
 
     def _hazards_of_zones(self) -> list[float]:
         """That each zone is not live."""
-        out = {
-            loop: np.einsum("s,se->e", s.probabilities, ~s.live).tolist() for loop, s in self.states.items()
-        }
         hazards = [0.0]
         for zone in self.zones[1:]:
             if loop := zone.loop:
-                chance = min(out[loop][self.states[loop].element_of[zone]], 1 - 1e-16)
+                states = self.states[loop]
+                chance = min(states.found.chances_out[states.element_of[zone]], 1 - 1e-16)
                 hazards.append(hazards[loop.top.rank] - math.log1p(-chance))
             else:
                 assert zone.parent
@@ -78,6 +81,8 @@ class Outages:
         """What reaches the grid, and the mean held back. Unless `whole`, only what meets a rating is followed."""
         peak, powers_mw = float(spreads.levels[-1]), unit_mw.tolist()
         rated = {loop for loop in self.states if _may_limit(loop, peak * unit_mw)}
+        if not (whole or rated or any(zone.weakened for zone in self.zones)):
+            return spreads.nothing, 0.0
         followed = [whole]
         for zone in self.zones[1:]:
             assert zone.parent
@@ -85,8 +90,6 @@ class Outages:
                 followed.append(followed[zone.loop.top.rank] or zone.loop in rated)
             else:
                 followed.append(followed[zone.parent.rank] or bool(zone.weakened))
-        if not any(followed):
-            return spreads.nothing, 0.0
         # What each zone gathers, unless an event happens. Hazards in series add up before they are applied.
         gathered: dict[Zone, tuple[Spread, float]] = {}
         held_mw, loops_left = 0.0, sum(followed[loop.zones[0].rank] for loop in self.states)

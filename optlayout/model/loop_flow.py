@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optlayout.arrays import Ints
+from optlayout.kernels.live_states import summed_codes
 from optlayout.model.blocks import Loop, Ratings, Zone
 from optlayout.model.faults import bottlenecks, restore
 from optlayout.model.loop_states import LoopStates
@@ -32,8 +32,8 @@ class LoopFlow:
         self.tree, self.loop, self.states, self.spreads = tree, loop, states, spreads
         self.feeds, self.work_limit = feeds, work_limit
         self.held_mw = 0.0
-        self.simplified = np.zeros(len(states.probabilities), np.bool_)
-        self._pending = np.ones(len(states.probabilities), np.bool_)
+        self.simplified = np.zeros(len(states.found.probabilities), np.bool_)
+        self._pending = np.ones(len(states.found.probabilities), np.bool_)
         self._limited: list[tuple[float, Spread, int]] = []
         self._banks = [zone for zone in loop.zones if zone.weakened]
         self._units = sum(zone.units for zone in loop.zones)
@@ -42,26 +42,37 @@ class LoopFlow:
         """Find `held_mw`, from the states in which a tie is closed or a bank may be weakened."""
         states, spreads = self.states, self.spreads
         chosen = np.flatnonzero(self._pending if self._banks else states.rerouted())
-        chosen = chosen[np.argsort(-states.probabilities[chosen], kind="stable")]
+        chosen = chosen[np.argsort(-states.found.probabilities[chosen], kind="stable")]
         elements = [states.element_of[zone] for zone in self.loop.zones]
         for done, state in enumerate(chosen.tolist()):
             if spreads.work > self.work_limit:
                 self.simplified[chosen[done:]] = True
                 break
             spreads.work += 20 + 2 * len(elements) + len(self.tree.ties) / 4
-            live = states.live[state].tolist()
+            live = states.found.live[state].tolist()
             out = [zone for zone, element in zip(self.loop.zones, elements, strict=True) if not live[element]]
             live_units, limits = self._limits(out)
             behind, held_mw = self._behind(limits)
             if held_mw:
-                probability = float(states.probabilities[state])
+                probability = float(states.found.probabilities[state])
                 self.held_mw += probability * held_mw
                 self._pending[state] = False
                 free = live_units & ~sum(behind)
                 self._limited.append((probability, spreads.total(list(behind.values())), free))
 
     def delivered(self) -> Spread:
-        return self.spreads.mix(self._outcomes())
+        """Equal loops with equal feeds are worked out once."""
+        known = self.spreads.of_loops
+        key = (
+            self.states.found,
+            *((self.states.element_of[zone], feed) for zone, feed in self.feeds.items()),
+        )
+        if self._limited or key not in known:
+            spread = self.spreads.mix(self._outcomes())
+            if self._limited or self.simplified.any():
+                return spread
+            known[key] = spread
+        return known[key]
 
     def _limits(self, out: list[Zone]) -> tuple[int, list[Limit]]:
         """The live units, and the limits on them from the inside out."""
@@ -104,40 +115,33 @@ class LoopFlow:
         spreads, states = self.spreads, self.states
         for probability, limited, free in self._limited:
             yield probability, spreads.add(limited, self._fed(free))
-        feeds = list(self.feeds.values())
+        feeds, elements = (
+            list(self.feeds.values()),
+            np.array([states.element_of[zone] for zone in self.feeds]),
+        )
         pending = np.flatnonzero(self._pending)
-        live = states.live[:, [states.element_of[zone] for zone in self.feeds]][pending]
-        probabilities = states.probabilities[pending]
         if not all(feed.is_certain for feed in feeds):
-            kinds, places = _kinds(feeds)
-            # States with as many live feeds of each kind deliver the same.
-            codes = np.random.default_rng(0).integers(1 << 62, size=len(feeds), dtype=np.uint64)[kinds]
-            _, first, group = np.unique(np.einsum("sj,j->s", live, codes), True, True)
-            shares = np.bincount(group, probabilities)
+            kind_of = {feed: kind for kind, feed in enumerate(dict.fromkeys(feeds))}
+            kinds = np.array([kind_of[feed] for feed in feeds])
+            # States with as many live feeds of each kind deliver the same, and get the same code.
+            codes = np.zeros(len(states.parents), np.uint64)
+            codes[elements] = np.random.PCG64(0).random_raw(len(kind_of))[kinds]
+            _, first, group = np.unique(summed_codes(states.found.live, codes)[pending], True, True)
+            shares = np.bincount(group, states.found.probabilities[pending])
             rest = np.ones(len(first), np.bool_)
             for done, index in enumerate(np.argsort(-shares, kind="stable").tolist()):
                 if done and spreads.work > self.work_limit:
                     break
-                spreads.work += 10 + len(feeds)
+                spreads.work += 10 + len(kind_of)
                 rest[index] = False
-                taken = (places < np.bincount(kinds, live[first[index]])[kinds]).tolist()
-                parts = [
-                    feed if is_live else spreads.nothing for feed, is_live in zip(feeds, taken, strict=True)
-                ]
-                yield float(shares[index]), spreads.total(parts)
-            left = rest[group]
-            self.simplified[pending[left]] = True
-            live, probabilities = live[left], probabilities[left]
-        if probabilities.sum() > 0:
-            yield float(probabilities.sum()), spreads.of_means(probabilities, live, feeds)
-
-
-def _kinds(feeds: list[Spread]) -> tuple[Ints, Ints]:
-    """For each feed, a number that equal feeds share, and its place among them."""
-    seen: dict[Spread, list[int]] = {}
-    for index, feed in enumerate(feeds):
-        seen.setdefault(feed, []).append(index)
-    kinds, places = np.empty((2, len(feeds)), np.int64)
-    for kind, indices in enumerate(seen.values()):
-        kinds[indices], places[indices] = kind, range(len(indices))
-    return kinds, places
+                counts = (
+                    np.bincount(kinds, states.found.live[pending[first[index]], elements])
+                    .astype(int)
+                    .tolist()
+                )
+                yield float(shares[index]), spreads.total(list(map(spreads.times, kind_of, counts)))
+            pending = pending[rest[group]]
+            self.simplified[pending] = True
+        probabilities = states.found.probabilities[pending]
+        if (share := float(probabilities.sum())) > 0:
+            yield share, spreads.of_means(probabilities, states.found.live[pending][:, elements], feeds)

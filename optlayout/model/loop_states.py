@@ -1,15 +1,15 @@
 """The states of one loop: which of its zones are live, given that its top is."""
 
-import math
 from collections import Counter, defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import accumulate, chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optlayout.arrays import Floats, Ints
-from optlayout.kernels.live_states import explore
+from optlayout.arrays import Floats, Indices, Ints
+from optlayout.kernels.live_states import chances_out, explore
 from optlayout.model.blocks import Loop, Zone
 
 Flags = NDArray[np.bool_]
@@ -18,41 +18,55 @@ _CELLS_PER_STATE = 200
 
 
 @dataclass(frozen=True, eq=False)
-class LoopStates:
-    """Zones in series that feed nothing share an element. Element 0 is the top.
+class Enumeration:
+    """`live` is [state, element], and `chances_out` each element's probability of not being live.
 
-    `live` is [state, element]. `left_out` is the probability of the states beyond the limit. Each of those is
-    counted as the state with its last failures repaired, so the probabilities still sum to 1.
+    `left_out` is the probability of the states beyond the limit. Each of those is counted as the state
+    with its last failures repaired, so the probabilities still sum to 1.
     """
+
+    probabilities: Floats
+    live: Flags
+    chances_out: list[float]
+    left_out: float
+
+
+@dataclass(frozen=True, eq=False)
+class LoopStates:
+    """Zones in series that feed nothing share an element. Element 0 is the top."""
 
     element_of: dict[Zone, int]
     parents: list[int]
-    probabilities: Floats
-    live: Flags
-    left_out: float
+    found: Enumeration
 
     def rerouted(self) -> Flags:
         """The states in which a tie is closed."""
-        return np.asarray((self.live & ~self.live[:, self.parents]).any(axis=1))
+        return np.asarray((self.found.live & ~self.found.live[:, self.parents]).any(axis=1))
 
 
-def loop_states(loop: Loop, max_states: int) -> LoopStates:
+def loop_states(loop: Loop, max_states: int, known: dict[Hashable, Enumeration]) -> LoopStates:
+    """Equal loops share one enumeration through `known`."""
     element_of, parents = _elements(loop)
-    neighbours: list[list[int]] = [[] for _ in parents]
-    ties = [(element_of[one], element_of[other]) for one, other in loop.ties]
-    for one, other in (*list(enumerate(parents))[1:], *ties):
-        neighbours[one].append(other)
-        neighbours[other].append(one)
+    links = (
+        *list(enumerate(parents))[1:],
+        *((element_of[one], element_of[other]) for one, other in loop.ties),
+    )
     hazards = _hazards(loop, element_of, parents)
-    events_of: list[list[int]] = [[] for _ in parents]
-    for event, elements in enumerate(hazards):
-        for element in elements:
-            events_of[element].append(event)
-    graph = (*_packed(neighbours), *_packed(events_of), -np.expm1(-np.array(list(hazards.values()))))
-    cells = len(parents) + len(graph[3]) // 2
-    # Every single failure is always taken.
-    room = max(max_states * _CELLS_PER_STATE // max(cells, _CELLS_PER_STATE), len(hazards) + 1)
-    return LoopStates(element_of, parents, *_enumerate(graph, len(parents), room))
+    if (key := (links, *hazards.items())) not in known:
+        neighbours: list[list[int]] = [[] for _ in parents]
+        for one, other in links:
+            neighbours[one].append(other)
+            neighbours[other].append(one)
+        events_of: list[list[int]] = [[] for _ in parents]
+        for event, elements in enumerate(hazards):
+            for element in elements:
+                events_of[element].append(event)
+        graph = (*_packed(neighbours), *_packed(events_of), -np.expm1(-np.array(list(hazards.values()))))
+        cells = len(parents) + len(graph[3]) // 2
+        # Every single failure is always taken.
+        room = max(max_states * _CELLS_PER_STATE // max(cells, _CELLS_PER_STATE), len(hazards) + 1)
+        known[key] = _enumerate(graph, len(parents), room)
+    return LoopStates(element_of, parents, known[key])
 
 
 def _elements(loop: Loop) -> tuple[dict[Zone, int], list[int]]:
@@ -100,50 +114,44 @@ def _hazards(loop: Loop, element_of: dict[Zone, int], parents: list[int]) -> dic
     return dict(sorted(hazards.items(), key=lambda item: -len(item[0])))
 
 
-def _packed(lists: list[list[int]]) -> tuple[Ints, Ints]:
-    starts = np.array([0, *accumulate(map(len, lists))], dtype=np.int64)
-    return starts, np.array(list(chain.from_iterable(lists)), dtype=np.int64)
+def _packed(lists: list[list[int]]) -> tuple[Indices, Indices]:
+    starts = np.array([0, *accumulate(map(len, lists))], dtype=np.uint32)
+    return starts, np.array(list(chain.from_iterable(lists)), dtype=np.uint32)
 
 
 def _enumerate(
-    graph: tuple[Ints, Ints, Ints, Ints, Floats], elements: int, room: int
-) -> tuple[Floats, Flags, float]:
+    graph: tuple[Indices, Indices, Indices, Indices, Floats], elements: int, room: int
+) -> Enumeration:
     """One more failure in each round. A round that does not fit keeps its likeliest states."""
     events = len(graph[-1])
     happened, probabilities = np.zeros((1, events), np.bool_), np.ones(1)
-    rounds, left_out = [], []
+    rounds, left_out = [], 0.0
     while count := len(happened):
         live, branches = np.zeros((count, elements), np.bool_), np.zeros((count, events))
-        explore(*graph, happened, probabilities, live, branches)
+        summaries = np.empty((count, 3))
+        explore(*graph, happened, probabilities, live, branches, summaries)
         rounds.append((probabilities, live))
         room -= count
-        flat = branches.ravel()
-        if np.count_nonzero(flat) <= room:
-            chosen = np.flatnonzero(flat)
-            next_probabilities = flat[chosen]
+        splits, totals, largest = summaries.T
+        if splits.sum() <= room:
+            state, event = branches.nonzero()
         else:
-            chosen = _likeliest(branches, room * 7 // 8)
-            next_probabilities = flat[chosen]
-            flat[chosen] = 0.0
-            dropped = branches.sum(axis=1)
+            state, event = _likeliest(branches, largest, room * 7 // 8)
+            dropped = np.maximum(totals - np.bincount(state, branches[state, event], count), 0.0)
             probabilities += dropped
-            left_out.append(dropped.sum())
-        happened, probabilities = happened[chosen // max(events, 1)], next_probabilities
-        happened[np.arange(len(chosen)), chosen % max(events, 1)] = True
-    all_probabilities, all_live = zip(*rounds, strict=True)
-    return np.concatenate(all_probabilities), np.concatenate(all_live), math.fsum(left_out)
+            left_out += float(dropped.sum())
+        happened, probabilities = happened[state], branches[state, event]
+        happened[np.arange(len(state)), event] = True
+    probabilities, live = (np.concatenate(arrays) for arrays in zip(*rounds, strict=True))
+    return Enumeration(probabilities, live, chances_out(live, probabilities).tolist(), left_out)
 
 
-def _likeliest(branches: Floats, count: int) -> Ints:
-    """Flat indices of the largest entries. They lie in the rows with the largest maxima."""
-    rows = np.argsort(-branches.max(axis=1), kind="stable")[:count]
-    if count == 0:
-        return rows
+def _likeliest(branches: Floats, largest: Floats, count: int) -> tuple[Ints, Ints]:
+    """The rows and columns of the `count` largest entries. They lie in the rows with the largest maxima."""
+    rows = np.argsort(-largest, kind="stable")[:count]
     candidates = branches[rows].ravel()
-    best = (
-        np.argpartition(candidates, -count)[-count:]
-        if count < len(candidates)
-        else np.arange(len(candidates))
-    )
+    best = np.flatnonzero(candidates >= largest[rows[-1]] if 0 < count == len(rows) else candidates)
+    if len(best) > count:
+        best = best[np.argpartition(-candidates[best], count)[:count]]
     row, event = np.divmod(best[candidates[best] > 0], branches.shape[1])
-    return np.asarray(rows[row] * branches.shape[1] + event)
+    return rows[row], event

@@ -46,6 +46,7 @@ class Spreads:
         weights = np.sqrt(np.arange(len(levels)) + np.pi)
         self._key_weights = weights / weights.sum()
         self._known: dict[tuple[object, ...], Spread] = {}
+        self.of_loops: dict[tuple[object, ...], Spread] = {}
         self._capped: dict[tuple[Spread, Ratings], tuple[Spread, float]] = {}
 
     def unit(self, mean_mw: float) -> Spread:
@@ -67,6 +68,16 @@ class Spreads:
             return spreads[0] if spreads else self.nothing
         half = len(spreads) // 2
         return self.add(self.total(spreads[:half]), self.total(spreads[half:]))
+
+    def times(self, spread: Spread, count: int) -> Spread:
+        """The sum of this many independent copies."""
+        if count < 2:
+            return spread if count else self.nothing
+        if (key := (count, spread, "times")) not in self._known:
+            lowest = count & -count
+            part = lowest // 2 if lowest == count else lowest
+            self._known[key] = self.add(self.times(spread, count - part), self.times(spread, part))
+        return self._known[key]
 
     def add(self, one: Spread, other: Spread) -> Spread:
         if one is self.nothing or other is self.nothing:

@@ -15,6 +15,9 @@ from optlayout.errors import InputError
 from optlayout.model.design import Device
 from optlayout.model.grid import Failure, Grid
 
+_CONDUCTORS = ("node", "body")
+_FAULTLESS = Failure()
+
 
 @dataclass(eq=False, slots=True)
 class Vertex:
@@ -27,10 +30,6 @@ class Vertex:
     units: int = 0  # those that the grid reaches through it
     root_of_zone: "Vertex | None" = field(default=None, repr=False)
     guard: "Vertex | None" = field(default=None, repr=False)  # the next breaker or fuse up, or the source
-
-    @property
-    def is_device(self) -> bool:
-        return self.kind not in ("node", "body", "unit")
 
     def upward(self) -> Iterator["Vertex"]:
         """Itself, then each vertex on the way to its source."""
@@ -57,7 +56,6 @@ class SupplyTree:
         self.bodies: list[Vertex] = []
         self.ties: list[Tie] = []
         self.far_side: dict[Vertex, Vertex] = {}  # of each open device
-        self._links: dict[Vertex, list[Vertex]] = {}
         for index in range(len(grid.sections)):
             self._add_section(index)
         for unit, name in enumerate(grid.units):
@@ -68,15 +66,13 @@ class SupplyTree:
                 vertex.parent.units |= vertex.units
 
     def _node(self, name: str) -> Vertex:
-        if name not in self.nodes:
-            self.nodes[name] = Vertex(name, "node", self.grid.node_failures.get(name, Failure()))
-        return self.nodes[name]
-
-    def _link(self, a: Vertex, b: Vertex) -> None:
-        self._links.setdefault(a, []).append(b)
-        self._links.setdefault(b, []).append(a)
+        node = self.nodes.get(name)
+        if node is None:
+            node = self.nodes[name] = Vertex(name, "node", self.grid.node_failures.get(name, _FAULTLESS))
+        return node
 
     def _add_section(self, index: int) -> None:
+        """Until the tree is grown, `children` holds all of a vertex's neighbours."""
         section = self.grid.sections[index]
         body = Vertex(section.id, "body", section.failure, index)
         self.bodies.append(body)
@@ -84,46 +80,42 @@ class SupplyTree:
             (section.start, section.device, section.device_failure, section.normally_open),
             (section.end, section.far_device, section.far_device_failure, False),
         ):
+            node, end = self._node(name), body
             if kind == "none" and len(section.parallel_mw) > 1:
                 kind = "breaker"
-            if kind == "none" and not section.normally_open:
-                self._link(body, self._node(name))
-                continue
-            kind = "disconnector" if kind == "none" else kind  # a tie can be isolated at both ends
-            device = Vertex(f"{kind} of {section.id} at {name}", kind, failure, index)
-            self._link(body, device)
+            elif kind == "none" and section.normally_open:
+                kind = "disconnector"  # a tie can be isolated at both ends
+            if kind != "none":
+                end = Vertex(f"{kind} of {section.id} at {name}", kind, failure, index, None, [body])
+                body.children.append(end)
             if is_open:
-                self.ties.append(Tie(device, self._node(name)))
-                self.far_side[device] = self._node(name)
+                self.ties.append(Tie(end, node))
+                self.far_side[end] = node
             else:
-                self._link(device, self._node(name))
+                end.children.append(node)
+                node.children.append(end)
 
     def _grow(self, sources: list[Vertex]) -> list[Vertex]:
-        vertices, reached = list(sources), set(sources)
+        vertices = list(sources)
+        for source in sources:
+            source.root_of_zone = source.guard = source
         for vertex in vertices:
-            parent = vertex.parent
-            starts_zone = parent is None or parent.is_device or vertex.is_device
-            vertex.root_of_zone = vertex if starts_zone or parent is None else parent.root_of_zone
-            if parent is None:
-                vertex.guard = vertex
-            else:
-                vertex.guard = parent if parent.kind in ("breaker", "fuse") else parent.guard
-            others = list(self._links.get(vertex, ()))
-            if parent:
-                others.remove(parent)
-            for other in others:
-                if other in reached:
-                    index = next(v.section for v in (vertex, other) if v.section is not None)
+            kind = vertex.kind
+            guard = vertex if kind in ("breaker", "fuse") else vertex.guard
+            for child in vertex.children:
+                if child.guard:
+                    index = next(v.section for v in (vertex, child) if v.section is not None)
                     raise InputError(
                         f"{self.grid.sections[index].id} closes a loop, or joins two supplies; "
                         "mark one part of that path `normally_open: true`"
                     )
-                other.parent = vertex
-                vertex.children.append(other)
-                vertices.append(other)
-                reached.add(other)
+                child.children.remove(vertex)
+                child.parent, child.guard = vertex, guard
+                same_zone = kind in _CONDUCTORS and child.kind in _CONDUCTORS
+                child.root_of_zone = vertex.root_of_zone if same_zone else child
+            vertices += vertex.children
         for name in (*self.grid.units, *self.nodes):
-            if self.nodes[name] not in reached:
+            if self.nodes[name].guard is None:
                 raise InputError(f"'{name}' has no path to the grid while the ties are open; connect it")
         return vertices
 
