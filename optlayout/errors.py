@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Bad input. The message names the place, the cause and the cure."""
 
 
+class InfeasibleError(RuntimeError):
+    """No design can meet the case's limits. The message says which one fails."""
+
+
 class InputWarning(UserWarning):
     """Input that was used, but perhaps not as its author meant."""
 

@@ -74,7 +74,7 @@ def run_job(job: Job) -> Outcome:
         evaluations=run.evaluations,
         iterations=run.iterations,
         seconds=run.seconds,
-        result=zlib.compress(json.dumps(result_to_dict(result)).encode()),
+        result=zlib.compress(json.dumps(result_to_dict(result, exact=False)).encode()),
         trace=zlib.compress(np.array(run.trace, dtype="<f8").tobytes()),
     )
 

@@ -18,6 +18,7 @@ _COMMANDS = (
     "init",
     "optimize",
     "evaluate",
+    "route",
     "campaign",
     "report",
     "resource",

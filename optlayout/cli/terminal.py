@@ -10,7 +10,7 @@ import typer
 from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from optlayout.errors import InputError
+from optlayout.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from optlayout.model.result import Result
@@ -86,6 +86,9 @@ def reporting_faults() -> Iterator[None]:
         except InputError as error:
             tell(f"Error: {error}", "red")
             raise typer.Exit(BAD_INPUT) from None
+        except InfeasibleError as error:
+            tell(f"No feasible design: {error}", "red")
+            raise typer.Exit(NOT_FEASIBLE) from None
         except BaseException as error:
             if not _is_ctrl_c(error):
                 raise

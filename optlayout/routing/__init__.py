@@ -1,0 +1,1 @@
+"""Design the cables for given positions."""
