@@ -45,6 +45,10 @@ def ride_through(
     set_: Annotated[
         list[str] | None, typer.Option("--set", metavar="PATH=X[,X]", help="Any other key of the study file.")
     ] = None,
+    trace: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Also follow the first fault in time, cleared after S seconds."),
+    ] = None,
     jobs: study_options.JobsOption = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the plot, JSON and CSV here.")] = None,
     example: study_options.ExampleOption = False,
@@ -58,6 +62,7 @@ def ride_through(
     from optlayout.formats.atomic import prepare_folder
     from optlayout.formats.envelope_file import load_envelope
     from optlayout.report.ride_through_tables import ride_through_csv, ride_through_tables
+    from optlayout.studies.fault_trace import first_trace
     from optlayout.studies.ride_through import LIMITS, load_ride_through, run_ride_through
 
     lists = {
@@ -79,6 +84,8 @@ def ride_through(
         if not values:
             raise InputError(f"--set: got '{setting}'; write PATH=VALUE, as generator.loading=0.8")
         (lists if path in lists or path.startswith("envelope.") else vary)[path] = [values]
+    if trace is not None and not (0 <= trace <= 60 and (out or as_json)):
+        raise InputError("--trace: give 0 to 60 seconds, and add --out or --json to receive the trace")
     terminal.announce_compiling()
     loaded = load_ride_through(
         source,
@@ -94,20 +101,23 @@ def ride_through(
         reports = run_ride_through(
             loaded, jobs, lambda done, total: advance(done / total, f"{done} of {total} curves")
         )
+    followed = None if trace is None else first_trace(loaded, reports, trace)
     data = {
         "study": loaded.name,
         "model": LIMITS,
         "envelope": loaded.envelope.model_dump(),
         "systems": [asdict(report) for report in reports],
+        "trace": followed and asdict(followed),
     }
     if as_json:
         terminal.show_json(data)
     else:
         terminal.show(ride_through_tables(loaded, reports))
     if out:
-        from optlayout.report.ride_through_plot import tolerance_figure
+        from optlayout.report.ride_through_plot import tolerance_figure, trace_figure
 
         figures = {"tolerance.png": tolerance_figure(loaded, reports)}
+        figures |= {"trace.png": trace_figure(followed)} if followed else {}
         study_options.save_study(out, "ride-through", data, ride_through_csv(reports), figures)
     if not any(curve.status in ("ok", "no-survivors") for report in reports for curve in report.curves):
         terminal.tell(

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from optlayout.formats.envelope_file import Envelope
 from optlayout.report.figures import literal
 from optlayout.report.ride_through_tables import outcome
+from optlayout.studies.fault_trace import Trace
 from optlayout.studies.ride_through import LIMITS, RideThroughStudy, SystemReport
 
 _MOST_LABELS = 8
@@ -23,6 +24,26 @@ def tolerance_figure(study: RideThroughStudy, reports: Sequence[SystemReport]) -
         _draw(figure.add_subplot(rows, columns, number), report, study.envelope)
     figure.suptitle(literal(f"{study.name[:50]}: dips above and left of a curve are survived"), fontsize=11)
     figure.supxlabel(textwrap.fill(LIMITS, 90 * columns), fontsize=8, color="dimgray")
+    return figure
+
+
+def trace_figure(trace: Trace) -> Figure:
+    figure = Figure(figsize=(8, 6), layout="constrained")
+    voltage, speed = figure.subplots(2, sharex=True)
+    voltage.plot(trace.time_s, trace.retained_pu, label=literal(trace.measured_at[:40]))
+    voltage.plot(trace.time_s, trace.lowest_terminal_pu, label="lowest surviving unit")
+    voltage.set(ylabel="voltage, pu", ylim=(0, None))
+    voltage.legend(loc="lower right")
+    speed.plot(trace.time_s, trace.fastest_speed_pu)
+    speed.set(xlabel="time from the fault's start, s", ylabel="fastest surviving unit's speed, pu")
+    speed.ticklabel_format(useOffset=False)
+    for axes in (voltage, speed):
+        axes.axvspan(0, trace.cleared_s, color="#d55e00", alpha=0.1)
+        axes.grid(alpha=0.25)
+    fault = f"{trace.fault_ohm:.4g} Ω, {trace.place[:40]}, cleared after {trace.cleared_s:g} s"
+    figure.suptitle(
+        literal(f"{trace.system[:70]}\n{fault}: {'recovers' if trace.recovers else 'runs away'}"), fontsize=11
+    )
     return figure
 
 

@@ -122,7 +122,7 @@ class SchemeChoices:
     def __init__(self, study: TransformerStudy, case_inputs: CaseInputs | None) -> None:
         self.study, self._case_inputs = study, case_inputs
         filled = {
-            "schemes": [study.filled(scheme) for scheme in study.inputs.schemes],
+            "schemes": [study.units.filled(scheme) for scheme in study.inputs.schemes],
             "loss_hours": study.loss_hours,
         }
         self._data = study.inputs.model_copy(update=filled).model_dump(exclude_none=True)

@@ -168,7 +168,10 @@ def _own_farm(source: StudySource) -> Collection:
     assert case is not None
     if case.network is None:
         raise InputError(f"{case.source}: network: missing, and ride-through needs one; add it")
-    design = studied_result(source).design
+    result = studied_result(source)
+    design = result.design
+    if not result.feasible:
+        warn(f"the design is not feasible: {result.violations[0]}")
     if design.network is None:
         raise InputError(f"{source.design_name or case.source}: has no cables; give a --design that has")
     return design_collection(case, design)

@@ -62,8 +62,8 @@ class FaultTrial:
         self._healthy = loaded_network(system, point, site.during)
         self._pu_per_ohm = complex(1, faults.x_over_r) / math.hypot(1, faults.x_over_r)
         self._pu_per_ohm *= system.base_mva / site.voltage_kv**2
-        after = Dynamics(system, point, loaded_network(system, point, site.after), faults.tolerance)
-        self.recovery = Recovery(system, point, after)
+        self.after = Dynamics(system, point, loaded_network(system, point, site.after), faults.tolerance)
+        self.recovery = Recovery(system, point, self.after)
 
     def during(self, fault_ohm: float) -> Dynamics:
         network = self._healthy.faulted(self.site.node, fault_ohm * self._pu_per_ohm)

@@ -19,17 +19,13 @@ from optlayout.formats.transformer_file import FarmBlock, SchemeBlock, Transform
 from optlayout.model.case import Case
 from optlayout.model.circuit import design_grid
 from optlayout.model.design import Design
-from optlayout.model.electrical import Electrical, FailureRates
 from optlayout.model.layouts import FixedLayout
-from optlayout.model.prices import TRANSFORMER_RANGE_MVA
 from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.model.supply_tree import SupplyTree, members
 from optlayout.studies.farm_output import FarmOutput, farm_mean_mw, farm_output, monthly_resources
 from optlayout.studies.study_farm import studied_result
 from optlayout.studies.transformer_costs import SchemeCost, ServedFarm, scheme_cost
-
-_SERVICE_USD = 16_000.0  # Chen's 100,000 CNY of 2014, for a vessel day and for a year's inspections
-_NO_NETWORK = Electrical((), (), ())
+from optlayout.studies.transformer_defaults import NO_NETWORK, UnitData, filled_data
 
 
 @dataclass(frozen=True)
@@ -50,29 +46,22 @@ class TransformerStudy:
     document: Document
     inputs: TransformerFile
     farm: ServedFarm
+    quotes: dict[float, float]
     site: ServedTurbines | None = None
     notes: tuple[str, ...] = ()
-
-    @property
-    def electrical(self) -> Electrical:
-        return (self.site and self.site.case.network) or _NO_NETWORK
 
     @property
     def loss_hours(self) -> float:
         return self.farm.year.loss_hours() if self.inputs.loss_hours is None else self.inputs.loss_hours
 
-    def filled(self, scheme: SchemeBlock) -> SchemeBlock:
-        """Losses follow Chen's 150 MVA unit and the power 0.75 of size, which gives the other two to 5%."""
-        size = (scheme.mva / 150) ** 0.75
-        derived = {
-            "cost": self.electrical.transformer_cost(scheme.mva),
-            "no_load_kw": 68 * size,
-            "load_loss_kw": 405 * size,
-        }
-        return scheme.model_copy(update={k: v for k, v in derived.items() if getattr(scheme, k) is None})
+    @property
+    def units(self) -> UnitData:
+        return UnitData((self.site and self.site.case.network) or NO_NETWORK, self.quotes)
 
     def costs(self) -> list[SchemeCost]:
-        return [scheme_cost(self.filled(scheme), self.inputs, self.farm) for scheme in self.inputs.schemes]
+        return [
+            scheme_cost(self.units.filled(scheme), self.inputs, self.farm) for scheme in self.inputs.schemes
+        ]
 
     def with_inputs(self, values: dict[str, Any]) -> "TransformerStudy":
         """The study with other values at these paths."""
@@ -88,6 +77,7 @@ def load_transformer_study(
     opened = open_study("transformers", source, study, design)
     document, case = opened.document, opened.case
     file = validated(TransformerFile, document)
+    quotes = {scheme.mva: scheme.cost for scheme in file.schemes if scheme.cost is not None}
     if schemes:
         asked = validated(TransformerFile, Document({"schemes": parse_schemes(schemes)}, "--scheme")).schemes
         file = file.model_copy(update={"schemes": [_with_quote(scheme, file) for scheme in asked]})
@@ -98,7 +88,9 @@ def load_transformer_study(
     farm = site_farm(site) if site else _described_farm(file.farm)
     if farm.year.mean_mw <= 0:
         raise document.error(["substation"], "no turbine that it serves ever runs; choose another")
-    inputs = validated(TransformerFile, Document(_filled_data(file, case, farm), document.name))
+    quotes |= {scheme.mva: scheme.cost for scheme in file.schemes if scheme.cost is not None}
+    data = filled_data(file, case, farm.year.rated_mw / farm.power_factor)
+    inputs = validated(TransformerFile, Document(data, document.name))
     labels = [scheme.label for scheme in inputs.schemes]
     for index, label in enumerate(labels):
         if label in labels[:index]:
@@ -106,7 +98,7 @@ def load_transformer_study(
                 ["schemes", index], f"{label} is listed twice; keep one, or give each a `name`"
             )
     loaded = TransformerStudy(
-        file.name or (case.name if case else document.name), document, inputs, farm, site
+        file.name or (case.name if case else document.name), document, inputs, farm, quotes, site
     )
     return replace(loaded, notes=tuple(_notes(loaded, file)))
 
@@ -125,7 +117,7 @@ def scheme_to_dict(cost: SchemeCost, unit: float = 1.0) -> dict[str, Any]:
 def site_farm(site: ServedTurbines) -> ServedFarm:
     case = site.case
     year = farm_output(case, site.positions_m, site.connected)
-    power_factor = (case.network or _NO_NETWORK).power_factor
+    power_factor = (case.network or NO_NETWORK).power_factor
     months = monthly_resources(case.resource)
     if not months:
         return ServedFarm(year, year, power_factor)
@@ -180,59 +172,13 @@ def _with_quote(scheme: SchemeBlock, file: TransformerFile) -> SchemeBlock:
     return known.model_copy(update={"name": None, **scheme.model_dump(exclude_none=True)})
 
 
-def _filled_data(file: TransformerFile, case: Case | None, farm: ServedFarm) -> dict[str, Any]:
-    """The study's own values, then the case's, then the defaults."""
-    data = file.model_dump(exclude_unset=True)
-    electrical = (case and case.network) or _NO_NETWORK
-    if case:
-        data["economics"] = asdict(case.economics) | data.get("economics", {})
-        own, built_in = electrical.failures.transformer, FailureRates.transformer
-        rates = {"failures_per_year": own.per_year} if own.per_year != built_in.per_year else {}
-        repair = {"repair_h": own.repair_h} if own.repair_h != built_in.repair_h else {}
-        data["failures"] = rates | repair | data.get("failures", {})
-    currency = data.get("economics", {}).get("currency", "USD").upper()
-    service = 1e5 if currency in ("CNY", "RMB") else _SERVICE_USD
-    if not file.schemes:
-        sizes = _usual_sizes(farm.year.rated_mw / farm.power_factor, electrical)
-        data["schemes"] = [{"count": count, "mva": mva} for count, mva in sizes]
-    return {"vessel_per_day": service, "inspection_per_year": service, **data}
-
-
-def _usual_sizes(needed_mva: float, electrical: Electrical) -> list[tuple[int, float]]:
-    """The case's own schemes, then Chen's pattern: one of 100%, and two of 50%, 60% and 100%.
-
-    Where that leaves the price formula's range, more units take the place of one.
-    """
-    fewest = max(1, math.ceil(needed_mva / TRANSFORMER_RANGE_MVA[1] - 1e-9))
-    more = fewest + 1
-    pattern = ((fewest, 1 / fewest), (more, 1 / more), (more, 1.2 / more), (more, 1 / fewest))
-    usual = [(count, math.ceil(10 * needed_mva * share - 1e-9) / 10) for count, share in pattern]
-    return list(dict.fromkeys([*((own.count, own.mva) for own in electrical.transformers), *usual]))
-
-
 def _notes(study: TransformerStudy, file: TransformerFile) -> list[str]:
-    inputs, electrical, notes = study.inputs, study.electrical, []
+    inputs, currency = study.inputs, study.inputs.economics.currency
+    notes = study.units.price_notes(inputs, study.document)
     if study.site and study.site.substation:
         notes.append(
             f"This is substation {study.site.substation}; `substation` in a study file picks another."
         )
-    by_formula = {
-        scheme.mva
-        for scheme in inputs.schemes
-        if scheme.cost is None
-        and electrical.quoted_transformer_cost(scheme.mva) is None
-        and electrical.prices.transformer_per_mva is None
-    }
-    currency, (low, high) = inputs.economics.currency, TRANSFORMER_RANGE_MVA
-    if by_formula:
-        notes.append("Schemes without a `cost` take the built-in price, in USD of 2003.")
-        if currency.upper() != "USD":
-            study.document.warn([], f"built-in prices are in USD, not {currency}; give each scheme its cost")
-        if outside := sorted(mva for mva in by_formula if not low <= mva <= high):
-            sizes = ", ".join(f"{mva:g}" for mva in outside)
-            study.document.warn(
-                [], f"the price formula holds for {low:g}–{high:g} MVA, not {sizes}; give those their cost"
-            )
     if any(scheme.no_load_kw is None or scheme.load_loss_kw is None for scheme in inputs.schemes):
         notes.append("Losses that are not given are scaled from a 150 MVA unit with 68 and 405 kW.")
     for key, what in (("vessel_per_day", "A vessel day"), ("inspection_per_year", "A year's inspection")):

@@ -250,6 +250,16 @@ def test_the_verdict_turns_where_the_envelope_passes_the_curve():
     assert passes(0.98 * critical_s) and not passes(1.02 * critical_s)
 
 
+@pytest.mark.parametrize(("seconds", "recovers"), [(0.3, True), (1, False)])
+def test_a_trace_follows_the_fault_and_what_comes_after(cli, seconds, recovers):
+    options = ("--scheme", "c", "--place", "onshore", "--fault-ohm", 0, "--trace", seconds, "--json")
+    trace = json.loads(cli("ride-through", *options).stdout)["trace"]
+    speeds, cleared = trace["fastest_speed_pu"], trace["time_s"].index(seconds)
+    assert speeds[cleared] - speeds[0] == approx(0.9 * seconds / (2 * 3), rel=0.1)
+    assert trace["retained_pu"][cleared] == approx(0, abs=1e-9)
+    assert trace["recovers"] == (speeds[-1] == approx(speeds[0], abs=1e-4)) == recovers
+
+
 def test_no_operating_point_is_reported_as_that(cli):
     result = cli("ride-through", "--scheme", "a", "--grid-mva", 30, "--json", status=3)
     (system,) = json.loads(result.stdout)["systems"]

@@ -70,6 +70,12 @@ def test_the_bundled_study_holds_the_fitted_values(paper):
     assert held == approx(list(paper.calibrated.values()), rel=2e-3)
 
 
+def test_a_size_without_a_price_follows_the_quoted_ones():
+    between, beyond = load_transformer_study("laizhou", ["2x165", "1x600"]).costs()
+    assert between.terms["purchase"] == approx(7.36e6 + 8.2e6)
+    assert beyond.terms["purchase"] == approx(13.8e6 * 2**0.75)
+
+
 def test_a_cases_losses_and_overhauls_come_from_its_own_power(costs):
     (cost,) = costs((2, 12))
     assert cost.lost_share_one_out == approx(0.3 * 8 / 11)
@@ -131,14 +137,14 @@ def test_each_substation_is_studied_with_its_own_turbines(write):
     write(case_to_data(ten_turbines(network__substations=[{"x_m": 0, "y_m": 0}, {"x_m": 5000, "y_m": 0}])))
     places = {"A": (1000, 0), "B": (2000, 0), "C": (4000, 0)}
     write(design_data(places, [("S1", "A"), ("A", "B"), ("S2", "C")]), "d.json")
-    study = {"case": "case.yaml", "design": "d.json"}
+    study = {"case": "case.yaml", "design": "d.json", "schemes": {"mva": 10}}
     assert load_transformer_study(write(study, "s.yaml")).farm.year.rated_mw == 4
     assert load_transformer_study(write({**study, "substation": "S2"}, "s.yaml")).farm.year.rated_mw == 2
 
 
 def test_the_command_recommends_flags_and_sums(cli, write):
     case = write(case_data(layout__rows=2))
-    result = cli("transformers", case, "--scheme", "1x20,2×16", "--scheme", "2x32:1e5", "--json")
+    result = cli("transformers", case, "--scheme", "1x20,2×16:5e5", "--scheme", "2x32:1e5", "--json")
     found = json.loads(result.stdout)
     assert found["recommended"] == "2 × 32 MVA" and "1 × 20 MVA is too small" in result.stderr
     assert [scheme["undersized"] for scheme in found["schemes"]] == [True, False, False]
