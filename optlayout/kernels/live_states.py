@@ -17,51 +17,59 @@ def explore(
     happened: NDArray[np.bool_],
     probabilities: Floats,
     live: NDArray[np.bool_],
-    branches: Floats,
     summaries: Floats,
+    branches: Floats,
 ) -> None:
     """Spread out from element 0. An element is live if it is reached and none of its events has happened.
 
     Row s of `happened` stands for all states that agree with it up to the last of its events that the search
-    meets, and `probabilities[s]` is their sum. Each event met after that splits off `branches[s, event]`,
-    which leaves the probability that nothing else happens within reach. Events out of reach never split a
-    state, so a ring of n elements has about n² / 2 states. `summaries[s]` gets the count, the sum and the
-    largest of its branches.
+    meets, and `probabilities[s]` is their sum. Each event met after that splits off a branch. Events out of
+    reach never do, so a ring of n elements has about n² / 2 states.
+
+    `summaries[s]` gets the probability that is left, and the count, sum and largest of the branches.
+    `branches[s, event]` gets each one, unless it has no rows.
     """
-    count = len(neighbour_starts) - 1
-    queue = np.zeros(count + 1, np.uint32)
-    for state in range(len(happened)):
-        has_happened, is_live, branch = happened[state], live[state], branches[state]
-        seen, met = np.zeros(count, np.bool_), np.zeros(len(chances), np.bool_)
-        awaited = np.count_nonzero(has_happened)
+    count, keeps_branches = len(neighbour_starts) - 1, len(branches) > 0
+    queue, seen, met = (
+        np.zeros(count + 1, np.uint32),
+        np.empty(count, np.bool_),
+        np.empty(len(chances), np.bool_),
+    )
+    one = np.uint64(1)  # unsigned indices need no check for wrapping around
+    for state in range(np.uint64(len(happened))):
+        seen[:] = False
+        seen[0], awaited = True, 0
+        for event in range(np.uint64(len(chances))):
+            met[event] = False
+            awaited += happened[state, event]
         probability, splits, total, largest = probabilities[state], 0, 0.0, 0.0
-        seen[0] = True
-        head, tail = np.uint32(0), np.uint32(1)
+        head, tail = np.uint64(0), one
         while head < tail:
             element = queue[head]
-            head = np.uint32(head + 1)
+            head += one
             is_up = True
-            for slot in range(event_starts[element], event_starts[np.uint32(element + 1)]):
-                event = events[np.uint32(slot)]
-                if has_happened[event]:
+            for slot in range(event_starts[element], event_starts[element + one]):
+                event = events[slot]
+                if happened[state, event]:
                     awaited -= not met[event]
                     met[event], is_up = True, False
                     break
                 if awaited == 0 and not met[event]:
                     split = probability * chances[event]
-                    branch[event], largest = split, max(largest, split)
-                    splits, total = splits + 1, total + split
+                    if keeps_branches:
+                        branches[state, event] = split
+                    splits, total, largest = splits + 1, total + split, max(largest, split)
                     probability *= 1.0 - chances[event]
                 met[event] = True
             if is_up:
-                is_live[element] = True
-                for slot in range(neighbour_starts[element], neighbour_starts[np.uint32(element + 1)]):
-                    other = neighbours[np.uint32(slot)]
-                    queue[tail] = other
-                    tail = np.uint32(tail + (not seen[other]))
-                    seen[other] = True
-        probabilities[state] = probability
-        summaries[state, 0], summaries[state, 1], summaries[state, 2] = splits, total, largest
+                live[state, element] = True
+                for slot in range(neighbour_starts[element], neighbour_starts[element + one]):
+                    other = neighbours[slot]
+                    if not seen[other]:
+                        queue[tail], seen[other] = other, True
+                        tail += one
+        summaries[state, 0], summaries[state, 1] = probability, splits
+        summaries[state, 2], summaries[state, 3] = total, largest
 
 
 @kernel

@@ -100,13 +100,13 @@ class Outages:
                     continue
                 feeds = {z: spreads.unless(*gathered.pop(z)) for z in loop.zones if z in gathered}
                 share = max(self.max_states * _WORK_PER_STATE - spreads.work, 0.0) / loops_left
-                limit = spreads.work + max(share, _LEAST_WORK_PER_ZONE * len(loop.zones))
-                flow = LoopFlow(self.tree, loop, self.states[loop], spreads, feeds, limit)
-                if loop in rated:
-                    flow.apply_ratings()
-                    held_mw += flow.held_mw * math.exp(-self._hazard[zone.rank])
+                allowance = max(share, _LEAST_WORK_PER_ZONE * len(loop.zones))
+                flow = LoopFlow(self.tree, loop, self.states[loop], spreads, feeds, allowance)
                 if followed[zone.rank] and feeds:
-                    parts.append((flow.delivered(), 0.0))
+                    parts.append((flow.delivered(loop in rated), 0.0))
+                elif loop in rated:
+                    flow.apply_ratings()
+                held_mw += flow.held_mw * math.exp(-self._hazard[zone.rank])
                 self._simplified[loop] |= flow.simplified
                 loops_left -= 1
             if not followed[zone.rank]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -16,7 +17,7 @@ Limit = tuple[int, Ratings]  # a set of units, and what carries them
 
 
 class LoopFlow:
-    """`feeds` is what each zone gathers. Once the work of `spreads` passes `work_limit`, the remaining
+    """`feeds` is what each zone gathers. Once the work of `spreads` uses up the `allowance`, the remaining
     states, which are the rarest, are `simplified`: they ignore the loop's ratings, or take each feed's mean.
     """
 
@@ -27,52 +28,65 @@ class LoopFlow:
         states: LoopStates,
         spreads: Spreads,
         feeds: dict[Zone, Spread],
-        work_limit: float,
+        allowance: float,
     ) -> None:
         self.tree, self.loop, self.states, self.spreads = tree, loop, states, spreads
-        self.feeds, self.work_limit = feeds, work_limit
+        self.feeds, self.allowance = feeds, allowance
         self.held_mw = 0.0
         self.simplified = np.zeros(len(states.found.probabilities), np.bool_)
         self._pending = np.ones(len(states.found.probabilities), np.bool_)
-        self._limited: list[tuple[float, Spread, int]] = []
         self._banks = [zone for zone in loop.zones if zone.weakened]
         self._units = sum(zone.units for zone in loop.zones)
 
     def apply_ratings(self) -> None:
-        """Find `held_mw`, from the states in which a tie is closed or a bank may be weakened."""
-        states, spreads = self.states, self.spreads
-        chosen = np.flatnonzero(self._pending if self._banks else states.rerouted())
-        chosen = chosen[np.argsort(-states.found.probabilities[chosen], kind="stable")]
-        elements = [states.element_of[zone] for zone in self.loop.zones]
-        for done, state in enumerate(chosen.tolist()):
-            if spreads.work > self.work_limit:
-                self.simplified[chosen[done:]] = True
-                break
-            spreads.work += 20 + 2 * len(elements) + len(self.tree.ties) / 4
-            live = states.found.live[state].tolist()
-            out = [zone for zone, element in zip(self.loop.zones, elements, strict=True) if not live[element]]
-            live_units, limits = self._limits(out)
-            behind, held_mw = self._behind(limits)
-            if held_mw:
-                probability = float(states.found.probabilities[state])
-                self.held_mw += probability * held_mw
-                self._pending[state] = False
-                free = live_units & ~sum(behind)
-                self._limited.append((probability, spreads.total(list(behind.values())), free))
+        """Find only `held_mw`."""
+        for _ in self._limited():
+            pass
 
-    def delivered(self) -> Spread:
-        """Equal loops with equal feeds are worked out once."""
-        known = self.spreads.of_loops
+    def delivered(self, is_rated: bool) -> Spread:
+        """Also finds `held_mw`. Equal loops with equal feeds and no ratings are worked out once."""
+        spreads = self.spreads
+        if is_rated:
+            limited = (
+                (
+                    probability,
+                    spreads.add(spreads.total(list(behind.values())), self._fed(units & ~sum(behind))),
+                )
+                for probability, behind, units in self._limited()
+            )
+            return spreads.mix(chain(limited, self._unlimited()))
         key = (
             self.states.found,
             *((self.states.element_of[zone], feed) for zone, feed in self.feeds.items()),
         )
-        if self._limited or key not in known:
-            spread = self.spreads.mix(self._outcomes())
-            if self._limited or self.simplified.any():
-                return spread
-            known[key] = spread
-        return known[key]
+        if key in spreads.of_loops:
+            return spreads.of_loops[key]
+        spread = spreads.mix(self._unlimited())
+        if not self.simplified.any():
+            spreads.of_loops[key] = spread
+        return spread
+
+    def _limited(self) -> Iterator[tuple[float, dict[int, Spread], int]]:
+        """For each state in which a rating binds: its probability, what passes the limits, and the live units."""
+        found, spreads = self.states.found, self.spreads
+        chosen = np.flatnonzero(self._pending if self._banks else self.states.rerouted())
+        chosen = chosen[np.argsort(-found.probabilities[chosen], kind="stable")]
+        elements = [self.states.element_of[zone] for zone in self.loop.zones]
+        work_limit = spreads.work + self.allowance
+        for done, state in enumerate(chosen.tolist()):
+            if spreads.work > work_limit:
+                self.simplified[chosen[done:]] = True
+                break
+            spreads.work += 20 + 2 * len(elements) + len(self.tree.ties) / 4
+            live = found.live[state].tolist()
+            out = [zone for zone, element in zip(self.loop.zones, elements, strict=True) if not live[element]]
+            live_units, limits = self._limits(out)
+            behind, held_mw = self._behind(limits)
+            if held_mw:
+                probability = float(found.probabilities[state])
+                self.held_mw += probability * held_mw
+                self._pending[state] = False
+                yield probability, behind, live_units
 
     def _limits(self, out: list[Zone]) -> tuple[int, list[Limit]]:
         """The live units, and the limits on them from the inside out."""
@@ -111,10 +125,10 @@ class LoopFlow:
             [feed if zone.units & units else nothing for zone, feed in self.feeds.items()]
         )
 
-    def _outcomes(self) -> Iterator[tuple[float, Spread]]:
+    def _unlimited(self) -> Iterator[tuple[float, Spread]]:
+        """The states that `_limited` has not taken."""
         spreads, states = self.spreads, self.states
-        for probability, limited, free in self._limited:
-            yield probability, spreads.add(limited, self._fed(free))
+        work_limit = spreads.work + self.allowance / 2
         feeds, elements = (
             list(self.feeds.values()),
             np.array([states.element_of[zone] for zone in self.feeds]),
@@ -130,7 +144,7 @@ class LoopFlow:
             shares = np.bincount(group, states.found.probabilities[pending])
             rest = np.ones(len(first), np.bool_)
             for done, index in enumerate(np.argsort(-shares, kind="stable").tolist()):
-                if done and spreads.work > self.work_limit:
+                if done and spreads.work > work_limit:
                     break
                 spreads.work += 10 + len(kind_of)
                 rest[index] = False

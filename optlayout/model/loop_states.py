@@ -13,6 +13,7 @@ from optlayout.kernels.live_states import chances_out, explore
 from optlayout.model.blocks import Loop, Zone
 
 Flags = NDArray[np.bool_]
+_Graph = tuple[Indices, Indices, Indices, Indices, Floats]  # the first arguments of `explore`
 # A state of a larger loop counts as several against the limit, which then bounds time and memory.
 _CELLS_PER_STATE = 200
 
@@ -119,39 +120,38 @@ def _packed(lists: list[list[int]]) -> tuple[Indices, Indices]:
     return starts, np.array(list(chain.from_iterable(lists)), dtype=np.uint32)
 
 
-def _enumerate(
-    graph: tuple[Indices, Indices, Indices, Indices, Floats], elements: int, room: int
-) -> Enumeration:
+def _enumerate(graph: _Graph, elements: int, room: int) -> Enumeration:
     """One more failure in each round. A round that does not fit keeps its likeliest states."""
     events = len(graph[-1])
-    happened, probabilities = np.zeros((1, events), np.bool_), np.ones(1)
+    happened, shares = np.zeros((1, events), np.bool_), np.ones(1)
     rounds, left_out = [], 0.0
     while count := len(happened):
-        live, branches = np.zeros((count, elements), np.bool_), np.zeros((count, events))
-        summaries = np.empty((count, 3))
-        explore(*graph, happened, probabilities, live, branches, summaries)
-        rounds.append((probabilities, live))
+        live, summaries = np.zeros((count, elements), np.bool_), np.empty((count, 4))
+        explore(*graph, happened, shares, live, summaries, np.zeros((0, events)))
+        probabilities, splits, totals, largest = summaries.T
         room -= count
-        splits, totals, largest = summaries.T
-        if splits.sum() <= room:
-            state, event = branches.nonzero()
-        else:
-            state, event = _likeliest(branches, largest, room * 7 // 8)
-            dropped = np.maximum(totals - np.bincount(state, branches[state, event], count), 0.0)
+        fits = splits.sum() <= room
+        wanted = room if fits else room * 7 // 8
+        # The likeliest branches lie in the rows with the largest maxima, so only those are searched again.
+        rows = np.argsort(-largest, kind="stable")[: min(wanted, np.count_nonzero(splits))]
+        branches = np.zeros((len(rows), events))
+        explore(*graph, happened[rows], shares[rows], live[rows], summaries[rows], branches)
+        row, event = _largest(branches, wanted, largest[rows[-1]] if 0 < wanted == len(rows) else 0.0)
+        happened, shares = happened[rows[row]], branches[row, event]
+        happened[np.arange(len(row)), event] = True
+        if not fits:
+            dropped = np.maximum(totals - np.bincount(rows[row], shares, count), 0.0)
             probabilities += dropped
             left_out += float(dropped.sum())
-        happened, probabilities = happened[state], branches[state, event]
-        happened[np.arange(len(state)), event] = True
+        rounds.append((probabilities, live))
     probabilities, live = (np.concatenate(arrays) for arrays in zip(*rounds, strict=True))
     return Enumeration(probabilities, live, chances_out(live, probabilities).tolist(), left_out)
 
 
-def _likeliest(branches: Floats, largest: Floats, count: int) -> tuple[Ints, Ints]:
-    """The rows and columns of the `count` largest entries. They lie in the rows with the largest maxima."""
-    rows = np.argsort(-largest, kind="stable")[:count]
-    candidates = branches[rows].ravel()
-    best = np.flatnonzero(candidates >= largest[rows[-1]] if 0 < count == len(rows) else candidates)
+def _largest(values: Floats, count: int, least: float) -> tuple[Ints, Ints]:
+    """The rows and columns of the `count` largest positive values, none of which is below `least`."""
+    flat = values.ravel()
+    best = np.flatnonzero(flat >= max(least, 1e-300))
     if len(best) > count:
-        best = best[np.argpartition(-candidates[best], count)[:count]]
-    row, event = np.divmod(best[candidates[best] > 0], branches.shape[1])
-    return rows[row], event
+        best = best[np.argpartition(-flat[best], count)[:count]]
+    return np.divmod(best, max(values.shape[1], 1))

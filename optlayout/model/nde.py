@@ -22,7 +22,11 @@ def curtailed_mw(
     Their sets of units nest. What an inner one holds back no longer loads those around it.
     """
     held: dict[int, Floats] = {}
+    largest_mw = None
     for bottleneck in sorted(bottlenecks, key=lambda b: b.units.bit_count()):
+        largest_mw = largest_mw or float(mean_mw.max()) * distribution.peak
+        if bottleneck.units.bit_count() * largest_mw <= bottleneck.rating_mw:
+            continue
         load_mw = total_of(bottleneck.units, mean_mw)
         if load_mw * distribution.peak <= bottleneck.rating_mw:
             continue

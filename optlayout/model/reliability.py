@@ -19,7 +19,7 @@ from optlayout.model.supply_tree import SupplyTree, members
 
 Order = Literal[1, "exact"]
 _STATES_BESIDE_A_RESULT = 40_000
-_MOST_STATES = 2_000_000  # about 2 GB at worst
+_MOST_STATES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,8 +127,15 @@ def reliability(system: System, order: Order = "exact", max_states: int = MAX_ST
     outage_h, curtailed_mwh, nde = _exact_energy(system, outages)
     capacity_mw, probabilities = outages.capacity(system.rated_mw)
     left_out = min(1.0, sum(probability for probability, _ in outages.left_out()))
+    warnings = []
+    if left_out > 0.01:
+        warnings.append(
+            f"The loops are too large to work out: up to {left_out:.0%} of the probability is left out, and the NDE "
+            "is likely too low. Raise --states, or compare with --order 1."
+        )
     return Reliability(
-        system, order, nde.mwh, curtailed_mwh, outage_h, capacity_mw, probabilities, left_out, nde.bound_mwh
+        *(system, order, nde.mwh, curtailed_mwh, outage_h, capacity_mw, probabilities),
+        *(left_out, nde.bound_mwh, tuple(warnings)),
     )
 
 

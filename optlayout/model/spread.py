@@ -12,6 +12,7 @@ from optlayout.model.blocks import Ratings, chance_of
 
 _NEGLIGIBLE = 1e-20
 _MAX_PAIRS = 1 << 18
+_MAX_REMEMBERED_VALUES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Spreads:
     def __init__(self, levels: Floats, level_probabilities: Floats) -> None:
         self.levels, self.level_probabilities = levels, level_probabilities
         self.most = min(4096, max(64, 8192 // len(levels)))
-        self.work = 0.0
+        self.work, self._remembered = 0.0, 0
         self.nothing = Spread(np.ones(1), np.zeros((1, len(levels))))
         # Irrational weights, so that outcomes that differ at any level get different keys.
         weights = np.sqrt(np.arange(len(levels)) + np.pi)
@@ -60,7 +61,7 @@ class Spreads:
             return spread
         if (key := (spread, hazard)) not in self._known:
             chance = chance_of(hazard)
-            self._known[key] = self.mix([(1 - chance, spread), (chance, self.nothing)])
+            self._known[key] = self._counted(self.mix([(1 - chance, spread), (chance, self.nothing)]))
         return self._known[key]
 
     def total(self, spreads: Sequence[Spread]) -> Spread:
@@ -83,7 +84,7 @@ class Spreads:
         if one is self.nothing or other is self.nothing:
             return other if one is self.nothing else one
         if (key := (one, other)) not in self._known:
-            self._known[key] = self._convolved(one, other)
+            self._known[key] = self._counted(self._convolved(one, other))
         return self._known[key]
 
     def capped(self, spread: Spread, ratings: Ratings) -> tuple[Spread, float]:
@@ -99,7 +100,10 @@ class Spreads:
             )
             free = 1 - sum(p for p, _ in binding)
             self.work += 15 * len(parts)
-            self._capped[key] = self.mix([*parts, (free, spread)] if free > 0 else parts), held_mw
+            self._capped[key] = (
+                self._counted(self.mix([*parts, (free, spread)] if free > 0 else parts)),
+                held_mw,
+            )
         return self._capped[key]
 
     def mix(self, parts: Iterable[tuple[float, Spread]]) -> Spread:
@@ -120,6 +124,15 @@ class Spreads:
         probabilities = probabilities / probabilities.sum()
         shares = np.column_stack([np.bincount(group, probabilities * column) for column in live.T])
         return _normalized(np.bincount(group, probabilities), shares @ means_mw)
+
+    def _counted(self, spread: Spread) -> Spread:
+        """Before a result is remembered: forget the others if they take too much memory."""
+        self._remembered += spread.mw.size + 100
+        if self._remembered > _MAX_REMEMBERED_VALUES:
+            self._known.clear()
+            self._capped.clear()
+            self._remembered = 0
+        return spread
 
     def _merged(self, parts: list[Spread], most: int) -> Spread:
         probabilities = np.concatenate([part.probabilities for part in parts])

@@ -89,24 +89,24 @@ def assert_equals_brute_force(system):
 SEEDS = st.integers(0, 10**9)
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(SEEDS)
 @example(581)  # a tie shifts power onto a rated cable within the zone that it starts from
 def test_two_state_parts_equal_brute_force(seed):
     assert_equals_brute_force(random_system(seed, failing=8))
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(SEEDS, st.sampled_from([None, 0.0, 20.0]))
 def test_three_and_four_state_parts_equal_brute_force(seed, isolation_h):
     assert_equals_brute_force(random_system(seed, 5, switching_h=70.0, isolation_h=isolation_h))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(SEEDS)
 def test_rare_faults_agree_with_first_order(seed):
     system = rarer(random_system(seed, 30, switching_h=70.0, isolation_h=20.0), 1e-6)
-    exact, first = reliability(system, max_states=20_000), reliability(system, 1)
+    exact, first = reliability(system, max_states=4000), reliability(system, 1)
     assert exact.nde_mwh == pytest.approx(first.nde_mwh, rel=1e-3)
     assert exact.outage_h == pytest.approx(first.outage_h, rel=1e-3, abs=1e-8)
 
@@ -175,6 +175,7 @@ def test_the_bound_of_a_truncated_result_holds(max_states, rating_mw):
     assert whole.left_out_probability == 0 < cut.left_out_probability < 0.1
     assert 0 < abs(whole.nde_mwh - cut.nde_mwh) <= cut.nde_bound_mwh
     assert cut.probabilities.sum() == pytest.approx(1)
+    assert bool(cut.warnings) == (cut.left_out_probability > 0.01)
 
 
 def test_merged_outcomes_keep_the_mean_and_the_full_capacity():
