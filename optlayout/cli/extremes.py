@@ -1,5 +1,6 @@
 """optlayout extremes"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ _FIT, _MODEL = "The fit", "A model against the station"
 def extremes(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="Yearly maxima, long records, a NetCDF grid, or a case."),
+        typer.Argument(metavar="FILE", help="Yearly maxima, long records, a NetCDF grid, or a case."),
     ],
     speed: flags.Speed = None,
     east: flags.East = None,
@@ -45,6 +46,9 @@ def extremes(
     ] = None,
     model: Annotated[Path | None, flags.flag("FILE", "A modelled series or grid.", panel=_MODEL)] = None,
     model_speed: Annotated[str | None, flags.flag("COLUMN", "Its column of speeds.", panel=_MODEL)] = None,
+    model_east: Annotated[str | None, flags.flag("COLUMN", "Its eastward component.", panel=_MODEL)] = None,
+    model_north: Annotated[str | None, flags.flag("COLUMN", "Its northward component.", panel=_MODEL)] = None,
+    model_time: Annotated[str | None, flags.flag("COLUMN", "Its column of dates.", panel=_MODEL)] = None,
     model_unit: Annotated[str | None, flags.flag("UNIT", "Its unit.", panel=_MODEL)] = None,
     model_height: Annotated[float | None, flags.flag("M", "Its height.", panel=_MODEL)] = None,
     model_where: Annotated[
@@ -69,22 +73,22 @@ def extremes(
     flags.within("survival", survival, 0, 200)
     for years in period or ():
         flags.within("period", years, 1, 100_000)
-    if model is None and (model_speed or model_unit or model_height or model_where):
+    if model is None and any(
+        (model_speed, model_east, model_north, model_time, model_unit, model_height, model_where)
+    ):
         raise InputError("the --model- flags describe a modelled series; name its file with --model")
     options = RecordOptions(
-        speed,
-        None,
-        east,
-        north,
-        time,
-        unit,
-        None,
-        medium,
-        dates,
-        height,
-        tuple(missing or ()),
-        flags.conditions(where),
-        sheet,
+        speed=speed,
+        east=east,
+        north=north,
+        time=time,
+        unit=unit,
+        medium=medium,
+        dates=dates,
+        height_m=height,
+        missing=tuple(missing or ()),
+        where=flags.conditions(where),
+        sheet=sheet,
     ).checked()
     shear = OFFSHORE_SHEAR if shear is None else shear
     settings = ExtremeSettings(
@@ -94,8 +98,13 @@ def extremes(
     if model:
         if len(files) > 1:
             raise InputError("--model is set against one station; name one file")
-        model_options = RecordOptions(
-            model_speed,
+        model_options = replace(
+            options,
+            speed=model_speed,
+            east=model_east,
+            north=model_north,
+            time=model_time,
+            sheet=None,
             unit=model_unit,
             height_m=model_height,
             where=flags.conditions(model_where),

@@ -59,17 +59,20 @@ def resource(
     flags.within("turbines", turbines, 1, 1000)
     flags.within("rated-power-kw", rated_power_kw, 1e-3, 1e6)
     flags.within("outage-rate", outage_rate, 0, 1)
-    columns = (speed, direction, east, north, time)
     options = RecordOptions(
-        *columns,
-        unit,
-        convention,
-        medium,
-        dates,
-        height,
-        tuple(missing or ()),
-        flags.conditions(where),
-        sheet,
+        speed=speed,
+        direction=direction,
+        east=east,
+        north=north,
+        time=time,
+        unit=unit,
+        convention=convention,
+        medium=medium,
+        dates=dates,
+        height_m=height,
+        missing=tuple(missing or ()),
+        where=flags.conditions(where),
+        sheet=sheet,
     )
     record = read = read_record(file, options)
     shear = OFFSHORE_SHEAR if shear is None else shear

@@ -21,6 +21,7 @@ from optlayout.formats.workbook import is_workbook, sheet_text
 
 MAX_TABLE_BYTES = 1_000_000_000
 _HEAD_LINES, _HEAD_CHARACTERS = 600, 2_000_000
+_PIECE_CHARACTERS = 4_000_000
 _TOTALS = r'"?(?i:(?:grand )?totals?|sum|summe|average|mean)\b:?"? *[,;\t|].*'
 _NOT_A_TABLE = re.compile(r"\s*<(!doctype|html|\?xml|head|body)", re.IGNORECASE)
 
@@ -222,9 +223,10 @@ def parse_table(path: Path, text: str) -> Table:
     if _NOT_A_TABLE.match(text):
         raise InputError(f"{path}: this is a web page or XML, not a table; save the data as CSV")
     layout = find_layout(_head(text, _HEAD_LINES))
-    if layout is None:
+    table = layout and Table(path, text, layout)
+    if not table:
         raise InputError(f"{path}: holds no rows of numbers; give a table with a header and data below it")
-    return Table(path, text, layout)
+    return table
 
 
 def _head(text: str, count: int) -> list[str]:
@@ -235,7 +237,7 @@ def _head(text: str, count: int) -> list[str]:
 def _distinct(names: list[str]) -> list[str]:
     distinct: dict[str, None] = {}
     for number, name in enumerate(names, start=1):
-        name = " ".join(name.split()) or str(number)
+        name = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name).split()) or str(number)
         while name in distinct:
             name = f"{name} ({number})"
         distinct[name] = None
@@ -244,18 +246,16 @@ def _distinct(names: list[str]) -> list[str]:
 
 def _data_lines(text: str, top: list[str], layout: Layout, width: int) -> tuple[bytes, Ints]:
     """The data rows under a header of numbers with one spare column, and each row's line in the file."""
-    body = ("\n" if not top else "") + text[max(sum(len(line) + 1 for line in top) - 1, 0) :]
     repeats = [re.escape(line) for line in top[layout.header_line :] if split_cells(line, layout.delimiter)]
     # Empty rows, rules, comments, code fences, totals, and the header again where files were joined.
-    forms = [r'[-=_,;|"\t ]*', r"#(?![\w/!?]*[,;\t|]|\d).*", "```.*", _TOTALS, *repeats]
-    kept, dropped, start, line = [], [], 0, 0
-    for match in re.finditer(rf"\n(?![0-9])(?:{'|'.join(forms)})(?=\n|\Z)", body):
-        kept.append(body[start : match.start()].encode())
-        line += kept[-1].count(b"\n")
-        dropped.append(line)
-        start, line = match.end(), line + 1
-    kept.append(body[start:].encode())
-    del body
-    lines = np.delete(np.arange(line + kept[-1].count(b"\n")), dropped) + layout.data_line + 1
-    header = layout.delimiter.join(map(str, range(width + 1))).encode()
-    return b"".join([header, *kept]), lines
+    forms = "|".join([r'[-=_,;|"\t ]*', r"#(?![\w/!?]*[,;\t|]|\d).*", "```.*", _TOTALS, *repeats])
+    text, start = (text, sum(len(line) + 1 for line in top) - 1) if top else (f"\n{text}", 0)
+    gaps = [match.span() for match in re.compile(rf"\n(?![0-9])(?:{forms})(?=\n|\Z)").finditer(text, start)]
+    body, dropped, line = io.BytesIO(), [], 0
+    body.write(layout.delimiter.join(map(str, range(width + 1))).encode())
+    for end, next_start in [*gaps, (len(text), 0)]:
+        for piece in range(start, end, _PIECE_CHARACTERS):  # a whole copy would double the memory
+            body.write(text[piece : min(piece + _PIECE_CHARACTERS, end)].encode())
+        dropped.append(line + text.count("\n", start, end))
+        start, line = next_start, dropped[-1] + 1
+    return body.getvalue(), np.delete(np.arange(line), dropped) + layout.data_line + 1

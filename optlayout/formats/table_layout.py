@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from optlayout.formats.cells import decimal_marks, is_ambiguous_number, is_blank, is_unit, is_value
+from optlayout.formats.cells import decimal_marks, is_ambiguous_number, is_blank, is_date, is_unit, is_value
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 UNDIVIDED = "\x1f"  # as a delimiter: the table has one column
@@ -87,6 +87,8 @@ def _layout_with(filled: dict[int, str], delimiter: str) -> Layout | None:
     for row in (names, units):
         _drop_comment_mark(row, delimiter)
     data = rows[first:]
+    if delimiter == SPACES and header is not None:
+        names = _spaced_names(names, filled[numbers[header]], data[0], width)
     return Layout(
         delimiter,
         _decimal(data, delimiter),
@@ -135,6 +137,18 @@ def _header_and_first_row(rows: _Rows, valued: list[int], width: int) -> tuple[i
     if first + 1 < len(rows) and not is_value(leading) and not is_blank(leading):
         return first, first + 1
     return None, first
+
+
+def _spaced_names(names: list[str], line: str, row: list[str], width: int) -> list[str]:
+    """Where spaces divide the cells, a name may hold one too, and so may a date with its time of day."""
+    stamps = [index for index in range(1, len(row)) if is_date(row[index - 1]) and ":" in row[index]]
+    with_units = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(names))
+    for found in (with_units, re.split(r"\s{2,}", line.strip("#% "))):
+        if len(found) == width:
+            return found
+        if len(found) == width - 1 and stamps:
+            return [*found[: stamps[0]], "time of day", *found[stamps[0] :]]
+    return names
 
 
 def _cell(row: list[str], column: int) -> str:

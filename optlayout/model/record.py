@@ -100,7 +100,8 @@ class Record:
         reading = self.reading
         parts = [f"{reading.file} ({reading.format})", f"speed '{reading.speed}' in {reading.unit}"]
         if self.convention:
-            parts.append(f"direction '{reading.direction or reading.speed}' as {self.convention}")
+            source = f"'{reading.direction}'" if reading.direction else "from the components,"
+            parts.append(f"direction {source} as {self.convention}")
         parts += [" to ".join(self.period)] if self.period else []
         return "; ".join([*parts, reading.rows_used])
 

@@ -56,7 +56,11 @@ def record_facts(record: Record, with_direction: bool = True) -> list[tuple[str,
 
 
 def height_facts(height_m: float | None, hub_height_m: float | None, shear: float) -> list[tuple[str, str]]:
-    scaled = f", scaled to {hub_height_m:g} m with a shear of {shear:g}" if hub_height_m else ""
+    scaled = (
+        f", scaled to {hub_height_m:g} m with a shear of {shear:g}"
+        if hub_height_m not in (None, height_m)
+        else ""
+    )
     return [("height", f"{height_m:g} m{scaled}")] if height_m else []
 
 

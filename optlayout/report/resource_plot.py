@@ -95,4 +95,4 @@ def _draw_index(axes: Axes, match: TurbineMatch) -> None:
     axes.axvline(match.rated_ms, color="black", linewidth=0.8)
     axes.set(xlabel="rated speed, m/s", ylim=(0, 1.05))
     axes.set_title(f"Best rated speed: {match.rated_ms:.3g} m/s", fontsize=10)
-    axes.legend(fontsize=8, loc="lower left")
+    axes.legend(fontsize=8, loc="best")

@@ -67,6 +67,8 @@ FORMATS = {
         "toward",
     ),
     "date and time apart": ("Date,Time,Speed_ms,Dir_to\n" + rows("%d.%m.%Y,%H:%M"), "toward"),
+    "spaces": ("Timestamp Speed (m/s) Direction (to)\n" + rows(separator=" "), "toward"),
+    "a mean beside its deviation": ("t,WS_80m_Avg [m/s],WD_from,WS_80m_SD [m/s]\n" + rows(tail=",1"), "from"),
     "overlapping downloads": (HEADER + rows() + rows(), "toward"),
 }
 
@@ -133,7 +135,7 @@ def test_units_are_read_from_the_header(write, name, in_ms):
 
 @pytest.mark.parametrize("convention", [None, "toward", "from"])
 def test_components_point_toward_whatever_the_convention(write, convention):
-    path = write("u_ms,v_ms\n0,2\n3,0\n-1,-1\n", "r.csv")
+    path = write("East Speed (m/s),North Speed (m/s)\n0,2\n3,0\n-1,-1\n", "r.csv")
     record = read_record(path, RecordOptions(convention=convention))
     assert record.speeds_ms == pytest.approx([2, 3, 2**0.5])
     assert record.toward_deg == pytest.approx([0, 90, 225])
@@ -223,6 +225,7 @@ def test_cut_off_netcdf_is_refused(tmp_path, write, kind):
     [
         ("time,speed,direction\n" + rows(), "give --unit (m/s, "),
         ("time,speed_ms,direction\n" + rows(), "give --convention (toward, from)"),
+        ("Zeit,Geschwindigkeit [m/s],Richtung\n" + rows(), "give --convention"),
         ("time,speed_ms,Direction (degrees from north)\n" + rows(), "give --convention"),
         ("time,speed_a_ms,speed_b_ms\n" + rows(), "give --speed (speed_a_ms, speed_b_ms)"),
         ("Date Time, Speed, Direction, Bin\n" + rows(tail=",4"), "give --unit"),

@@ -64,7 +64,7 @@ def is_speed(label: str) -> bool:
 
 def is_statistic(name: str) -> bool:
     """A deviation, a gust or the like, which loggers write beside the mean."""
-    return bool(_STATISTIC.search(name_key(name)))
+    return bool(_STATISTIC.search(name_key(name))) or "sd" in words(name)
 
 
 def component_pairs(labels: dict[str, str]) -> list[tuple[str, str]]:
@@ -80,11 +80,17 @@ def component_pairs(labels: dict[str, str]) -> list[tuple[str, str]]:
         return found
 
     east, north = rests(_EAST), rests(_NORTH)
-    # An anemometer may be named for its boom, as in "Speed 80 m N".
+
+    def names_a_boom(rest: tuple[str, ...]) -> bool:
+        """As an anemometer's name may, such as "Speed 80 m N"."""
+        return bool({"speed", "spd", "ws"} & set(rest)) and any(
+            part.isdigit() and part != "1" for part in rest
+        )
+
     return [
         (column, north[rest])
         for rest, column in east.items()
-        if rest in north and column != north[rest] and not {"speed", "spd", "ws"} & set(rest)
+        if rest in north and column != north[rest] and not names_a_boom(rest)
     ]
 
 
@@ -98,7 +104,7 @@ def height_in(name: str) -> float | None:
 
 
 def medium_in(label: str) -> Medium | None:
-    is_air = re.search(r"wind|gust|^w(s|d|spd|dir)(?![a-z])|^[uv]10+\b|[風风]", label.lower())
+    is_air = re.search(r"(?<!gesch)wind(?!ow)|gust|^w(s|d|spd|dir)(?![a-z])|^[uv]10+\b|[風风]", label.lower())
     is_water = re.search(r"current|water|tidal|^[uv](o|cur)\b|流", label.lower())
     return None if bool(is_air) == bool(is_water) else "air" if is_air else "water"
 

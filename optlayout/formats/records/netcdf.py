@@ -13,20 +13,17 @@ import numpy as np
 import pandas as pd
 
 from optlayout.arrays import Floats
-from optlayout.errors import InputError, warn
+from optlayout.errors import InputError
 from optlayout.formats.cells import name_key, parse_number
-from optlayout.formats.records import choices, dates, names
+from optlayout.formats.records import choices, names
 from optlayout.formats.records.frames import FrameTable
+from optlayout.formats.records.netcdf_axes import AXES, at_point, time_dimension, times_along, variable_named
 from optlayout.formats.records.options import Dialect, RecordOptions
 from optlayout.formats.records.series import RecordTable
 from optlayout.formats.text import read_start
 from optlayout.model.gumbel import is_yearly, year_coverage
-from optlayout.model.record import Medium, Reading, Times, usual_step_s
+from optlayout.model.record import Medium, Reading, usual_step_s
 
-_AXES = {
-    "latitude": ("lat", "latitude", "xlat", "navlat"),
-    "longitude": ("lon", "long", "longitude", "xlong", "navlon"),
-}
 _SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _HEIGHTS = ("height", "heightaboveground")
 _VALUES_AT_ONCE = 8_000_000
@@ -101,15 +98,15 @@ class _Source:
             raise choices.question(path, options, {"speed": list(self.labels) or ["it has no variables"]})
         self.flows = self.flows or [choices.Flow(*self.labels)]
         speed = self.flows[0].speed
-        self.time_dimension = _time_dimension(path, data, data[speed].dims, options)
-        data, point = _at_point(path, data, options)
+        self.time_dimension = time_dimension(path, data, data[speed].dims, options)
+        data, point = at_point(path, data, options)
         self.data = data.isel(
             {d: 0 for d in data[speed].dims if data.sizes[d] == 1 and d != self.time_dimension}
         )
         if self.data.sizes.get(self.time_dimension, 0) == 0:
             raise InputError(f"{path}: holds no times; give a file with a series")
         self.cell_dimensions = [str(name) for name in self.data[speed].dims if name != self.time_dimension]
-        self.times = _times(self.data, self.time_dimension)
+        self.times = times_along(self.data, self.time_dimension)
         heights = [
             c
             for name, c in self.data[speed].coords.items()
@@ -192,7 +189,7 @@ class _Source:
         return highest, samples
 
     def _coordinates(self, cells: Any) -> dict[str, Any]:
-        found = [_variable(self.data, axis) for axis in _AXES]
+        found = [variable_named(self.data, axis) for axis in AXES]
         on_grid = [name for name in found if name and set(self.data[name].dims) <= set(cells.dims)]
         kept = on_grid if len(on_grid) == 2 else self.cell_dimensions
         if len(self.cell_dimensions) == 1:
@@ -230,64 +227,3 @@ def _opened(path: Path, options: RecordOptions) -> Iterator[_Source]:
         raise InputError(
             f"{path}: cannot be read as NetCDF, so it may be damaged or cut off ({cause})"
         ) from None
-
-
-def _variable(data: Any, name: str) -> str | None:
-    key = name_key(name)
-    keys = next((aliases for aliases in _AXES.values() if key in aliases), (key,))
-    return next((str(each) for each in (*data.variables, *data.dims) if name_key(str(each)) in keys), None)
-
-
-def _time_dimension(path: Path, data: Any, dimensions: tuple[str, ...], options: RecordOptions) -> str:
-    if options.time:
-        return choices.column_named(path, options.time, dimensions)
-    found = [
-        name for name in dimensions if data[name].dtype.kind == "M" or re.search("(?i)time|year|block", name)
-    ]
-    if not found and len(dimensions) > 1:
-        raise InputError(
-            f"{path}: cannot tell which of {', '.join(dimensions)} is time; give {options.named('time')}"
-        )
-    return (found or dimensions)[0]
-
-
-def _times(data: Any, dimension: str) -> Times | None:
-    along = [each for each in data.variables.values() if each.dims == (dimension,) and each.dtype.kind == "M"]
-    values = data[dimension].to_numpy()
-    if values.dtype.kind == "M" or along:
-        return (values if values.dtype.kind == "M" else along[0].to_numpy()).astype("datetime64[s]")
-    if hasattr(values[0], "calendar"):  # a model's own calendar, whose 30 February becomes 2 March
-        years, months, days, hours = np.array(
-            [(t.year, t.month, t.day, t.hour + t.minute / 60) for t in values]
-        ).T
-        seconds = dates.seconds_of_parts(years, months, np.ones(1)) + (days - 1) * dates.DAY_S + hours * 3600
-        return None if np.isnan(seconds).any() else seconds.astype(np.int64).astype("datetime64[s]")
-    found = dates.seconds_of_numbers(values.astype(np.float64)) if values.dtype.kind in "iuf" else None
-    return found[0].astype(np.int64).astype("datetime64[s]") if found and found[1] == "years" else None
-
-
-def _at_point(path: Path, data: Any, options: RecordOptions) -> tuple[Any, str]:
-    """The data at the points nearest to `where`, and those in words."""
-    squares: dict[tuple[str, ...], Any] = {}
-    chosen = []
-    for given, wanted in options.where.items():
-        name = _variable(data, given) or choices.column_named(path, given, [*map(str, data.coords)])
-        values, number = data[name], parse_number(wanted, ".")
-        if values.dtype.kind in "iuf" and number is not None:
-            gaps = values - number
-            gaps = (gaps + 180) % 360 - 180 if name_key(name) in _AXES["longitude"] else gaps
-            spacing = np.ptp(values.to_numpy()) / max(values.size ** (1 / max(values.ndim, 1)) - 1, 1)
-            if abs(gaps).min() > spacing + 1e-6:
-                warn(f"{path}: {name} = {wanted} lies outside the file's range; the nearest point was used")
-        else:
-            gaps = (values.astype(str) != wanted.strip()).astype(float)
-            if gaps.min() > 0:
-                known = ", ".join(values.astype(str).to_numpy().ravel()[:12])
-                raise InputError(f"{path}: has no {name} '{wanted}'; it has {known}")
-        squares[values.dims] = squares.get(values.dims, 0) + gaps**2
-        chosen.append(name)
-    for dimensions, square in squares.items():
-        indices = np.unravel_index(np.nanargmin(square.to_numpy()), square.shape)
-        data = data.isel(dict(zip(dimensions, indices, strict=True)))
-    shown = [f"{name} {str(data[name].to_numpy())[:12]}" for name in chosen if name in data.variables]
-    return data, f", at {', '.join(shown)}" if shown else ""

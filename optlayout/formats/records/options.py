@@ -8,6 +8,7 @@ from optlayout.formats.records.names import UNITS_MS, unit_in
 from optlayout.model.record import Convention, Medium
 
 COLUMN_OPTIONS = ("speed", "direction", "east", "north", "time")
+_SHARED_FLAGS = ("missing", "dates", "medium")  # they serve a station and its model alike
 _CHOICES = {
     "convention": ("toward", "from"),
     "medium": ("water", "air"),
@@ -39,7 +40,7 @@ class RecordOptions:
 
     def named(self, option: str) -> str:
         if self.flag_prefix:
-            return self.flag_prefix + option
+            return f"--{option}" if option in _SHARED_FLAGS else self.flag_prefix + option
         return f"`{option}_column`" if option in COLUMN_OPTIONS else f"`{option}`"
 
     def checked(self) -> "RecordOptions":

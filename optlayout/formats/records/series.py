@@ -216,6 +216,16 @@ class RecordTable:
             written_ms,
         )
 
+        if (
+            medium is None
+            and convention[0] == "toward"
+            and speeds_ms[rows].max() > choices.FASTEST_MS["water"]
+        ):
+            warn(
+                f"{table.path}: {speeds_ms[rows].max():.3g} m/s is too fast for water, so this was taken as wind; "
+                f"check {options.named('unit')}, or give {options.named('medium')}"
+            )
+
         directions_deg = None
         if direction:
             directions_deg = direction_values(table, direction, self.dialect.direction_sentinels, options)[

@@ -1,0 +1,79 @@
+"""The times and places along a NetCDF file's dimensions."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optlayout.errors import InputError, warn
+from optlayout.formats.cells import name_key, parse_number
+from optlayout.formats.records import choices, dates
+from optlayout.formats.records.options import RecordOptions
+from optlayout.model.record import Times
+
+AXES = {
+    "latitude": ("lat", "latitude", "xlat", "navlat"),
+    "longitude": ("lon", "long", "longitude", "xlong", "navlon"),
+}
+
+
+def variable_named(data: Any, name: str) -> str | None:
+    key = name_key(name)
+    keys = next((aliases for aliases in AXES.values() if key in aliases), (key,))
+    return next((str(each) for each in (*data.variables, *data.dims) if name_key(str(each)) in keys), None)
+
+
+def time_dimension(path: Path, data: Any, dimensions: tuple[str, ...], options: RecordOptions) -> str:
+    if options.time:
+        return choices.column_named(path, options.time, dimensions)
+    found = [
+        name for name in dimensions if data[name].dtype.kind == "M" or re.search("(?i)time|year|block", name)
+    ]
+    if not found and len(dimensions) > 1:
+        raise InputError(
+            f"{path}: cannot tell which of {', '.join(dimensions)} is time; give {options.named('time')}"
+        )
+    return (found or dimensions)[0]
+
+
+def times_along(data: Any, dimension: str) -> Times | None:
+    along = [each for each in data.variables.values() if each.dims == (dimension,) and each.dtype.kind == "M"]
+    values = data[dimension].to_numpy()
+    if values.dtype.kind == "M" or along:
+        return (values if values.dtype.kind == "M" else along[0].to_numpy()).astype("datetime64[s]")
+    if hasattr(values[0], "calendar"):  # a model's own calendar, whose 30 February becomes 2 March
+        years, months, days, hours = np.array(
+            [(t.year, t.month, t.day, t.hour + t.minute / 60) for t in values]
+        ).T
+        seconds = dates.seconds_of_parts(years, months, np.ones(1)) + (days - 1) * dates.DAY_S + hours * 3600
+        return None if np.isnan(seconds).any() else seconds.astype(np.int64).astype("datetime64[s]")
+    found = dates.seconds_of_numbers(values.astype(np.float64)) if values.dtype.kind in "iuf" else None
+    return found[0].astype(np.int64).astype("datetime64[s]") if found and found[1] == "years" else None
+
+
+def at_point(path: Path, data: Any, options: RecordOptions) -> tuple[Any, str]:
+    """The data at the points nearest to `where`, and those in words."""
+    squares: dict[tuple[str, ...], Any] = {}
+    chosen = []
+    for given, wanted in options.where.items():
+        name = variable_named(data, given) or choices.column_named(path, given, [*map(str, data.coords)])
+        values, number = data[name], parse_number(wanted, ".")
+        if values.dtype.kind in "iuf" and number is not None:
+            gaps = values - number
+            gaps = (gaps + 180) % 360 - 180 if name_key(name) in AXES["longitude"] else gaps
+            spacing = np.ptp(values.to_numpy()) / max(values.size ** (1 / max(values.ndim, 1)) - 1, 1)
+            if abs(gaps).min() > spacing + 1e-6:
+                warn(f"{path}: {name} = {wanted} lies outside the file's range; the nearest point was used")
+        else:
+            gaps = (values.astype(str) != wanted.strip()).astype(float)
+            if gaps.min() > 0:
+                known = ", ".join(values.astype(str).to_numpy().ravel()[:12])
+                raise InputError(f"{path}: has no {name} '{wanted}'; it has {known}")
+        squares[values.dims] = squares.get(values.dims, 0) + gaps**2
+        chosen.append(name)
+    for dimensions, square in squares.items():
+        indices = np.unravel_index(np.nanargmin(square.to_numpy()), square.shape)
+        data = data.isel(dict(zip(dimensions, indices, strict=True)))
+    shown = [f"{name} {str(data[name].to_numpy())[:12]}" for name in chosen if name in data.variables]
+    return data, f", at {', '.join(shown)}" if shown else ""
