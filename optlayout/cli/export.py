@@ -46,7 +46,7 @@ def export(
         farm = Design(loaded.layout.turbines, loaded.wiring)
     else:
         farm = default_design(loaded)
-    done = export_farm(loaded, farm, out, form)
+    done = export_farm(loaded, farm, out, form, str(design or case))
     result = done.result
     turbines, cables = len(result.design.turbines), len(result.design.paths_m())
     warnings = [*result.warnings, *(f"The design is not feasible: {text}." for text in result.violations[:3])]

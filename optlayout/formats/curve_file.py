@@ -18,8 +18,15 @@ from optlayout.model.curve_tables import Series, curve_from_series, flow_power_k
 from optlayout.model.turbine import DENSITY_KG_M3, TabledCurve
 
 _MAX_BYTES, _MAX_POINTS = 20_000_000, 2000
-_KW_IN = {"kw|kilowatts?": 1.0, "mw|megawatts?": 1e3, "w|watts?": 1e-3}
-_MS_IN = {"cm s|cms": 0.01, "km h|kmh|kph": 1 / 3.6, "kn|kts?|knots?": 1852 / 3600, "mph": 0.44704}
+_KW_IN = {"k ?we?|kilo ?watts?": 1.0, "m ?we?|mega ?watts?": 1e3, "w|watts?": 1e-3}
+_MS_IN = {
+    "cm s|cms": 0.01,
+    "km h|kmh|kph": 1 / 3.6,
+    "kn|kts?|knots?": 1852 / 3600,
+    "mph": 0.44704,
+    "ft s": 0.3048,
+}
+_POSSIBLE_CP = (0.05, 1.5)  # wide enough for a duct or twin rotors
 _CP, _CT = "cp|c p|power ?coef\\w*", "ct|c t|thrust ?coef\\w*"
 
 
@@ -35,8 +42,21 @@ class Rotor:
 def read_curve(path: Path, rotor: Rotor) -> tuple[TabledCurve, Rotor]:
     text = table_text(path, read_bytes(path, _MAX_BYTES))
     if text.lstrip().startswith("<") or path.suffix.lower() == ".wtg":
-        return _from_wtg(path, text, rotor)
-    return _from_table(parse_table(path, text), rotor), rotor
+        curve, rotor = _from_wtg(path, text, rotor)
+    else:
+        curve = _from_table(parse_table(path, text), rotor)
+    cp = _peak_cp(curve.knots_ms, np.array(curve.power_kw), rotor)
+    if cp is not None and not _POSSIBLE_CP[0] < cp < _POSSIBLE_CP[1]:
+        warn(f"{path}: its power means a Cp of {cp:.2g}; check its units, `diameter_m` and `medium`")
+    return curve, rotor
+
+
+def _peak_cp(speeds_ms: Floats, power_kw: Floats, rotor: Rotor) -> float | None:
+    """Low powers are left out, since rounding spoils their Cp."""
+    if not (rotor.diameter_m and rotor.density_kg_m3):
+        return None
+    available_kw = flow_power_kw(np.maximum(speeds_ms, 1e-9), rotor.diameter_m, rotor.density_kg_m3)
+    return float((power_kw / available_kw)[power_kw >= power_kw.max() / 4].max(initial=0))
 
 
 def _from_table(table: Table, rotor: Rotor) -> TabledCurve:
@@ -84,9 +104,8 @@ def _implied_kw(table: Table, column: str, speeds_ms: Floats, power: Floats, rot
     for unit, factor in (("W", 1e-3), ("kW", 1.0), ("MW", 1e3)):
         if rotor.rated_power_kw:
             fits = 0.5 < power.max() * factor / rotor.rated_power_kw < 2
-        elif rotor.diameter_m and rotor.density_kg_m3:
-            available_kw = flow_power_kw(np.maximum(speeds_ms, 1e-9), rotor.diameter_m, rotor.density_kg_m3)
-            fits = 0.05 < (power * factor / available_kw)[power >= power.max() / 4].max(initial=0) < 1.5
+        elif cp := _peak_cp(speeds_ms, power * factor, rotor):
+            fits = _POSSIBLE_CP[0] < cp < _POSSIBLE_CP[1]
         else:
             break
         if fits:

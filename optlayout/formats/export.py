@@ -47,14 +47,21 @@ def with_crs(case: Case, crs: str) -> Case:
 
 
 def export_farm(
-    case: Case, design: Design, path: str | os.PathLike[str], format: str | None = None
+    case: Case,
+    design: Design,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    design_name: str = "design",
 ) -> Export:
     """Write the design as `windio`, `csv` or `geojson`. CSV puts its other tables beside the turbines'."""
     path, notes = Path(path), list[str]()
     format = export_format(format, path)
     if os.path.isdir(path):  # noqa: PTH112
         path /= f"farm{SUFFIXES[format][0]}"
-    result = evaluate(case if design.network else replace(case, objective="aep"), design)
+    try:
+        result = evaluate(case if design.network else replace(case, objective="aep"), design)
+    except InputError as error:
+        raise InputError(f"{design_name}: {error}") from None
     if format == "windio":
         texts = {path: windio_text(case, result.design, notes)}
     elif format == "geojson":

@@ -2,6 +2,7 @@
 
 import re
 import reprlib
+import unicodedata
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -66,7 +67,7 @@ def _number(value: Any) -> Any:
 
 def clean_text(text: str) -> str:
     """Control characters would act on a terminal, and lone surrogates cannot be written."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text).strip()
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", unicodedata.normalize("NFC", text)).strip()
 
 
 def _text(value: Any) -> Any:

@@ -119,11 +119,18 @@ class SiteKeys(Block):
                 for outline in outlines:
                     if outline.kind == "exclusion":
                         found["exclusion"] += [] if area.file in read else [outline]
-                    elif kind == "boundary" or not (area.file in read or (is_mixed and outline.kind)):
+                    elif kind == "boundary" or not (
+                        area.file in read or (is_mixed and outline.kind == "boundary")
+                    ):
                         found[kind].append(outline)
                 read |= {area.file} - {None}
         if self.boundary and not found["boundary"]:
             raise document.error(["layout", "boundary"], "holds no boundary polygon; name a file that does")
+        if self.exclusions and not found["exclusion"]:
+            raise document.error(
+                ["layout", "exclusions"],
+                "names the boundary's file, where no polygon has the `kind` exclusion; mark them",
+            )
         return Survey(found["boundary"], found["exclusion"], self.marks(document))
 
 

@@ -14,6 +14,7 @@ turbine:
   availability: 0.95
   # In place of the five keys before availability; linear between points and zero outside:
   # curve: {speed_ms: [0.7, 1.5, 2.4, 4.5], power_kw: [25, 244, 1000, 1000], ct: [0.85, 0.85, 0.8, 0.15]}
+  # curve: turbine.csv        # or a WAsP .wtg file
 
 resource:
   convention: toward          # currents are usually given toward, and winds from
@@ -23,6 +24,7 @@ resource:
   speed: {normal: {mean_ms: 1.8, std_ms: 0.5}}
   # speed: {weibull: {a_ms: 2.0, k: 3.5}}                           # one pair, or one for each direction
   # speed: {bins_ms: [1, 2, 3], probabilities: [[0.3, 0.5, 0.2]]}   # one row, or one for each direction
+  # record: adcp.csv          # a measured record, in place of the directions, probabilities and speed
 
 wake: {model: jensen, decay: 0.08}
 
@@ -36,6 +38,7 @@ layout:
   bearing_deg: 90             # rows run east; the next row lies to the left
   # For given positions, with `objective: aep` or a design file:
   # layout: {kind: fixed, x_m: [0, 100, 200], y_m: [0, 0, 0]}
+  # layout: {kind: fixed, file: turbines.csv, boundary: lease.geojson}    # metres, or longitude and latitude
 
 network:
   substations: [{x_m: 0, y_m: 0}]

@@ -8,6 +8,7 @@ import numpy as np
 
 from optlayout.arrays import Floats
 from optlayout.errors import InputError, warn
+from optlayout.formats.cells import name_key
 from optlayout.formats.headings import (
     columns_meaning,
     filled_numbers,
@@ -17,6 +18,7 @@ from optlayout.formats.headings import (
 )
 from optlayout.formats.places.features import ID_NAMES, KIND_NAMES, Marks, Outline, kind_in
 from optlayout.formats.places.projection import DEGREES, Points
+from optlayout.formats.schema import clean_text
 from optlayout.formats.table import Table
 
 _METRES_IN = {"km": 1e3, "ft|feet": 0.3048, "m|met(er|re)s?": 1.0}
@@ -34,7 +36,7 @@ class PlaceTable:
         self._table = table
         self._points = _points(table)
         words = [table.text(column) for name in KIND_NAMES if (column := table.find(name))]
-        self._kinds = [kind_in([each[row] for each in words]) for row in range(len(table))]
+        self._kinds = [kind_in([each[row] for each in words], name) for row, name in enumerate(self._ids())]
 
     def marks(self, wanted: str) -> Marks:
         places = [self._table.place(row) for row in range(len(self._table))]
@@ -42,12 +44,14 @@ class PlaceTable:
 
     def outlines(self) -> list[Outline]:
         points, outlines = self._points, []
-        keys = list(zip(self._polygon_names(), self._kinds, strict=True))
-        for (name, kind), run in groupby(range(len(keys)), keys.__getitem__):
-            if kind in ("turbine", "substation", "other"):
+        names = self._polygon_names()
+        keys = list(zip(map(name_key, names), self._kinds, strict=True))
+        for (_, kind), run in groupby(range(len(keys)), keys.__getitem__):
+            if kind in ("turbine", "substation") and "boundary" in self._kinds:
                 continue
             for rows in _closed_rings(list(run), points.xy):
-                where = self._table.place(rows[0]) + (f", polygon '{name[:40]}'" if name else "")
+                name = clean_text(names[rows[0]])[:40]
+                where = self._table.place(rows[0]) + (f", polygon '{name}'" if name else "")
                 plain_m = None if points.plain_m is None else points.plain_m[rows]
                 outlines.append(Outline([Points(points.xy[rows], where, points.crs, plain_m)], kind=kind))
         return outlines

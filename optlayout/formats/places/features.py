@@ -30,10 +30,11 @@ _KINDS = {
 _SAME_PLACE_M = 1e-3
 
 
-def kind_in(words: list[str]) -> str | None:
-    """What the first telling word says that a feature is."""
+def kind_in(words: list[str], name: str) -> str | None:
+    """What the first telling word says that a feature is. Its name may show a substation or an exclusion."""
     found = (kind for word in words for kind, form in _KINDS.items() if re.search(form, name_key(word)))
-    return next(found, None)
+    named = (kind for kind in ("substation", "exclusion") if re.match(_KINDS[kind], name_key(name)))
+    return next(found, None) or next(named, None)
 
 
 @dataclass(frozen=True, eq=False)

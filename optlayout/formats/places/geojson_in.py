@@ -12,9 +12,17 @@ from optlayout.errors import InputError, warn
 from optlayout.formats.cells import name_key
 from optlayout.formats.places.features import ID_NAMES, KIND_NAMES, Marks, Outline, kind_in
 from optlayout.formats.places.projection import DEGREES, Points
+from optlayout.formats.schema import clean_text
 
 # How a file says that it holds metres from an unknown origin. GDAL and QGIS read it too.
 LOCAL_METRES = 'LOCAL_CS["Local metres",UNIT["metre",1]]'
+_TYPES = {
+    name_key(name): name
+    for name in (
+        *("Feature", "FeatureCollection", "GeometryCollection", "Point", "MultiPoint"),
+        *("LineString", "MultiLineString", "Polygon", "MultiPolygon"),
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -69,12 +77,12 @@ class GeoJson:
                     raise InputError(f"{shape.where}: the polygon has no rings; give its corners")
                 places = [shape.where, *(f"{shape.where}, hole {number}" for number in range(1, len(parts)))]
                 outlines.append(Outline(list(map(self._points, parts, places)), kind=shape.kind))
-            elif shape.type == "LineString" and shape.kind != "other":
+            elif shape.type == "LineString":
                 # Drawing programs give an area as a closed line.
                 line = self._points(parts, shape.where)
                 if len(line.xy) > 3 and (line.xy[0] == line.xy[-1]).all():
                     outlines.append(Outline([line], kind=shape.kind))
-                elif shape.kind:
+                elif shape.kind in ("boundary", "exclusion"):
                     warn(f"{shape.where}: an open line encloses no area, and is left out")
         if not outlines:
             raise InputError(f"{self._path}: holds no Polygon features; give one for each area")
@@ -101,22 +109,24 @@ class GeoJson:
 
 def _shapes(item: Any, where: str, name: str, kind: str | None) -> Iterator[_Shape]:
     """Every single geometry, with the id and kind of its feature."""
-    form = item.get("type") if isinstance(item, dict) else None
-    if not isinstance(form, str):
-        raise InputError(f"{where}: has no `type`, so it is not GeoJSON; save the layer as GeoJSON")
+    form = _TYPES.get(name_key(str(item.get("type")))) if isinstance(item, dict) else None
+    if form is None:
+        raise InputError(
+            f"{where}: has no GeoJSON `type`, such as Point or Polygon; save the layer as GeoJSON"
+        )
     if form == "Feature":
         properties = item.get("properties") if isinstance(item.get("properties"), dict) else {}
         texts = {name_key(k): str(v) for k, v in properties.items() if isinstance(v, str | int | float)}
         names = [texts.get(name_key(key), "") for key in ID_NAMES] + [item.get("id")]
-        name = next((str(each) for each in names if each not in (None, "")), "")
-        kind = kind_in([texts.get(key, "") for key in KIND_NAMES])
+        name = next((clean_text(str(each)) for each in names if each not in (None, "")), "")
+        kind = kind_in([texts.get(key, "") for key in KIND_NAMES], name)
         if item.get("geometry") is not None:
             yield from _shapes(item["geometry"], f"{where} ({name[:40]})" if name else where, name, kind)
     elif form in ("FeatureCollection", "GeometryCollection") or form.startswith("Multi"):
         key = {"FeatureCollection": "features", "GeometryCollection": "geometries"}.get(form, "coordinates")
         parts = item.get(key)
         if not isinstance(parts, list):
-            raise InputError(f"{where}: the {form[:40]} has no list of `{key}`; save it again as GeoJSON")
+            raise InputError(f"{where}: the {form} has no list of `{key}`; save it again as GeoJSON")
         for number, part in enumerate(parts, 1):
             single = {"type": form.removeprefix("Multi"), key: part} if key == "coordinates" else part
             place = f"{where}, {'feature' if key == 'features' else 'part'} {number}"
