@@ -54,7 +54,7 @@ class AreaBlock(Block):
         if self.file:
             return open_places(document.file(self.file)).outlines()
         crs = DEGREES if self.corners_deg or self.center_deg else None
-        first = self.corners_m or self.corners_deg or [self.center_m or self.center_deg]
+        first: list[Any] = self.corners_m or self.corners_deg or [self.center_m or self.center_deg]
         holes = [
             Points(np.array(hole), document.place([*path, "holes_m", index]))
             for index, hole in enumerate(self.holes_m)

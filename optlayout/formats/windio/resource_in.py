@@ -138,9 +138,9 @@ class ResourceReader:
                 self._assume(
                     f"The resource is taken at {name} = {nearest:.8g} m, nearest to the farm's {target:.8g} m."
                 )
-            return values.take(index, axis)
+            return np.asarray(values.take(index, axis))
         if values.shape[axis] == 1:
-            return values.take(0, axis)
+            return np.asarray(values.take(0, axis))
         if name != "wind_turbine":
             raise part.error(
                 f"varies with '{name[:40]}', which we cannot follow; give it for one value of that"
