@@ -12,7 +12,7 @@ from optlayout.errors import InputError
 def reliability(
     source: Annotated[
         str,
-        typer.Argument(metavar="NETWORK|CASE", help="A network file, a case, or a bundled case's result."),
+        typer.Argument(metavar="NETWORK|CASE", help="A network file, a case, or a scheme like lyu-chain."),
     ],
     design: Annotated[
         Path | None, typer.Option(metavar="FILE", help="For a case: an earlier result, or a design file.")

@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from optlayout.formats.bundled import bundled_cases
-from optlayout.formats.case_file import load_case
-from optlayout.model.power_distribution import PowerDistribution
 from optlayout.model.prices import Economics, Prices
-from optlayout.model.reliability import System, reliability
+from optlayout.model.reliability import reliability
 from optlayout.papers.claims import Claim, tested
-from optlayout.studies.lee_schemes import FEEDER_M, GROUP_MW, LEE_SCHEMES, lee_scheme
+from optlayout.studies.lee_schemes import (
+    FEEDER_M,
+    GROUP_MEAN_MW,
+    GROUP_MW,
+    LEE_SCHEMES,
+    in_the_current,
+    lee_scheme,
+)
 from optlayout.studies.scheme_costs import line_loss_mwh, sized_routes
 
 # M USD: investment; line loss and NDE a year; LCC. Only the LCC of p is printed.
@@ -23,7 +25,6 @@ _PRINTED = {
     "p": (None, None, None, 31.727),
 }
 _PRINTED_KEYS = ("investment", "loss_cost", "nde_cost", "lcc")
-_GROUP_MEAN_MW = 2.9065
 _VOLTAGE_KV = 11.4
 _UPKEEP_MUSD = 0.3
 _OTHER_FEEDERS_KM = (0.5, 5, 10, 20)
@@ -56,15 +57,13 @@ class SchemeTable:
 
 
 def reproduce_schemes() -> SchemeTable:
-    # That case has Lee's speeds and power curve.
-    distribution = load_case(bundled_cases()["paper57"]).energy_model.power_distribution
-    fused, bare = ({name: _row(name, fuses, distribution) for name in LEE_SCHEMES} for fuses in (True, False))
+    fused, bare = ({name: _row(name, fuses) for name in LEE_SCHEMES} for fuses in (True, False))
     cheapest = [
-        f"{min(LEE_SCHEMES, key=lambda name: _row(name, True, distribution, 1e3 * km).lcc)} at {km:g} km"
+        f"{min(LEE_SCHEMES, key=lambda name: _row(name, True, 1e3 * km).lcc)} at {km:g} km"
         for km in _OTHER_FEEDERS_KM
     ]
     notes = [
-        f"Printed: eight groups of {GROUP_MW:g} MW with a mean of {_GROUP_MEAN_MW} MW; upkeep of "
+        f"Printed: eight groups of {GROUP_MW:g} MW with a mean of {GROUP_MEAN_MW} MW; upkeep of "
         f"{_UPKEEP_MUSD} M USD a year; 0.15 USD/kWh; 5%; 20 years.",
         f"Assumed: two rows of four, 200 m apart and {FEEDER_M / 1e3:g} km from the platform; Huang's failure rates; "
         f"the {_VOLTAGE_KV} kV of its ride-through study; Lundberg's prices of 2003; free fuses; the cheapest cables "
@@ -77,12 +76,12 @@ def reproduce_schemes() -> SchemeTable:
     return SchemeTable([*fused.values(), *bare.values()], published, _claims(fused, bare), notes)
 
 
-def _row(name: str, fuses: bool, distribution: PowerDistribution, feeder_m: float = FEEDER_M) -> SchemeRow:
+def _row(name: str, fuses: bool, feeder_m: float = FEEDER_M) -> SchemeRow:
     scheme = lee_scheme(name, fuses=fuses, feeder_m=feeder_m)
-    ones = np.ones(len(scheme.grid.units))
-    found = reliability(System(name, scheme.grid, _GROUP_MEAN_MW * ones, GROUP_MW * ones, distribution))
+    found = reliability(in_the_current(scheme))
+    distribution = found.system.distribution
     routes = sized_routes(scheme, GROUP_MW, _VOLTAGE_KV, _PRICES)
-    rms_mw = _GROUP_MEAN_MW * distribution.mean_of(distribution.levels**2) ** 0.5
+    rms_mw = GROUP_MEAN_MW * distribution.mean_of(distribution.levels**2) ** 0.5
     loss_mwh = line_loss_mwh(scheme, routes, rms_mw, _VOLTAGE_KV)
     investment = 1e-6 * sum(
         route.count * _PRICES.cable_per_km(_VOLTAGE_KV, route.type.ampacity_a) * length_m / 1e3

@@ -7,18 +7,25 @@ the paper.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
 
 from optlayout.errors import InputError, suggest
+from optlayout.formats.bundled import bundled_cases
+from optlayout.formats.case_file import load_case
 from optlayout.model.circuit import design_grid
 from optlayout.model.defaults import with_defaults
 from optlayout.model.design import Design, Network, Node
 from optlayout.model.electrical import Electrical
 from optlayout.model.grid import Grid, Section, in_series
+from optlayout.model.power_distribution import PowerDistribution
+from optlayout.model.reliability import System
 from optlayout.model.topologies import ROW_TOPOLOGIES, Wiring
 
 LEE_SCHEMES = {"a": "radial", "b": "ring", "c": "u-ring", "d": "star", "p": "two feeders"}
 PLATFORM = "platform"
-GROUP_MW = 5.0
+GROUP_MW, GROUP_MEAN_MW = 5.0, 2.9065
 FEEDER_M = 2000.0
 _PER_ROW = 4
 
@@ -58,6 +65,18 @@ def lee_scheme(name: str, spacing_m: float = 200.0, fuses: bool = True, feeder_m
         sections=(*collection.sections[: len(lengths_m)], *groups),
     )
     return Scheme(name, grid, (*lengths_m, *[0.0] * len(groups)))
+
+
+def in_the_current(scheme: Scheme) -> System:
+    """With the printed mean power of a group."""
+    ones = np.ones(len(scheme.grid.units))
+    return System(scheme.name, scheme.grid, GROUP_MEAN_MW * ones, GROUP_MW * ones, _distribution())
+
+
+@cache
+def _distribution() -> PowerDistribution:
+    """That case has Lee's speeds and power curve."""
+    return load_case(bundled_cases()["paper57"]).energy_model.power_distribution
 
 
 def _design(name: str, spacing_m: float, feeder_m: float) -> Design:

@@ -1,7 +1,9 @@
-"""Find the network in whatever the user names: a network file, a case, or a saved design."""
+"""Find the network in whatever the user names: a network file, a case, a saved design or a paper's scheme."""
 
 import math
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 
 from optlayout.errors import InputError
@@ -17,12 +19,16 @@ from optlayout.model.evaluation import evaluate
 from optlayout.model.reliability import System
 from optlayout.model.result import Result
 from optlayout.problems.factory import default_design
+from optlayout.studies.lee_schemes import in_the_current, lee_scheme
+from optlayout.studies.lyu_schemes import at_rated_power, lyu_scheme
 
 Source = str | os.PathLike[str]
 
 
 def load_system(source: Source, design: Source | None = None) -> System:
     """A case takes `design`, or else its default one. A result of a bundled case needs no case beside it."""
+    if design is None and not os.path.exists(source) and (scheme := _papers_scheme(str(source).lower())):  # noqa: PTH110
+        return replace(scheme, name=str(source))
     document = _document(source)
     data = document.data if document and isinstance(document.data, dict) else {}
     keys = {plain_key(key): value for key, value in data.items()}
@@ -46,6 +52,14 @@ def load_system(source: Source, design: Source | None = None) -> System:
     if result.system is None:
         raise InputError(f"{design or source}: there are no cables to fail; give a design with a network")
     return result.system
+
+
+def _papers_scheme(name: str) -> System | None:
+    if lee := re.fullmatch(r"lee-([a-z-]+?)(-no-fuses)?", name):
+        return in_the_current(lee_scheme(lee[1], fuses=not lee[2]))
+    if lyu := re.fullmatch(r"lyu-([a-z-]+?)(-with-turbines)?", name):
+        return at_rated_power(lyu_scheme(lyu[1], turbines_fail=bool(lyu[2])))
+    return None
 
 
 def _document(source: Source) -> Document | None:

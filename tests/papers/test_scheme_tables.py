@@ -64,3 +64,12 @@ def test_reproduce_schemes(cli):
     verdicts = {claim["claim"]: claim["verdict"] for claim in table["claims"]}
     assert (verdicts["Most reliable of a to d"], verdicts["LCC of p, within 5%"]) == ("holds", "differs")
     assert "31.727" in cli("reproduce", "schemes").stdout
+
+
+def test_reliability_takes_a_scheme_by_name(cli):
+    def nde_mwh(name):
+        return json.loads(cli("reliability", name, "--json").stdout)["nde_mwh"]
+
+    assert nde_mwh("lee-a") < nde_mwh("lee-a-no-fuses")
+    assert nde_mwh("lyu-single-ring") < 0.077 * 240 * 8760 < nde_mwh("lyu-single-ring-with-turbines")
+    assert "did you mean 'chain'" in cli("reliability", "lyu-chian", status=2).stderr
