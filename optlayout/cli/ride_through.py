@@ -19,7 +19,7 @@ def _split(texts: list[str] | None) -> list[str]:
 
 def ride_through(
     source: Annotated[
-        str, typer.Argument(metavar="[STUDY|CASE]", help="A study file or a case; by default, Lee's system.")
+        str, typer.Argument(metavar="STUDY|CASE", help="A study file or a case; by default, Lee's system.")
     ] = "lee",
     design: study_options.DesignOption = None,
     study: study_options.StudyOption = None,

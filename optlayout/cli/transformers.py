@@ -9,7 +9,7 @@ from optlayout.cli import study_options, terminal
 
 def transformers(
     source: Annotated[
-        str, typer.Argument(metavar="[STUDY|CASE]", help="A study file, a case, or a bundled one's name.")
+        str, typer.Argument(metavar="STUDY|CASE", help="A study file, a case, or a bundled one's name.")
     ] = "laizhou",
     scheme: Annotated[
         list[str] | None,
