@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any
 
@@ -68,11 +68,21 @@ class NetworkChoices:
     """Given designs, or the case's own; and on the first one's positions, the best of each topology and voltage."""
 
     def __init__(self, inputs: CaseInputs, designs: Sequence[Source], choice: str | None) -> None:
-        self.inputs, case = inputs, inputs.case
+        self.inputs, self._designs, self._choice = inputs, designs, choice
+        self._shifts: Ints | None = None
+
+    @property
+    def held(self) -> str | None:
+        return next(iter(self.choices))
+
+    @cached_property
+    def choices(self) -> dict[str, HeldNetwork]:
+        """Made on first use: optimizing again needs none, and a free layout has no design of its own."""
+        inputs, case, designs, choice = self.inputs, self.inputs.case, self._designs, self._choice
         sources = [StudySource(inputs.filled, case, load_design(path), str(path)) for path in designs]
         results = [studied_result(source) for source in sources or [StudySource(inputs.filled, case)]]
-        self.choices: dict[str, HeldNetwork] = {}
-        rivals, self._shifts = [], None
+        choices: dict[str, HeldNetwork] = {}
+        rivals = []
         if len(results) == 1 and case.objective != "aep" and results[0].design.network:
             shifts = _row_shifts(case, results[0].design)
             if shifts is None:
@@ -84,14 +94,14 @@ class NetworkChoices:
                 )
         for held in rivals or [HeldNetwork(result.design) for result in results]:
             label = network_label(held.design)
-            if label in self.choices or (len(results) > 1 and not held.design.network):
-                label += f" ({len(self.choices) + 1})"
-            self.choices[label] = held
-        self.held: str | None = next(iter(self.choices))
+            if label in choices or (len(results) > 1 and not held.design.network):
+                label += f" ({len(choices) + 1})"
+            choices[label] = held
+        return choices
 
     def add_best_at(self, path: str, setting: Any) -> None:
         """Far from the base, a mix of topology and voltage may win that leads in neither there."""
-        if self._shifts is None:
+        if not self.choices or self._shifts is None:
             return
         case = self.inputs.changed(path, setting)
         if len(RowDesigns(case).shift_genes) == len(self._shifts):

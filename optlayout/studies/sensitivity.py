@@ -74,11 +74,11 @@ def sensitivity(
         for varied in inputs:
             for end in (varied.values[0], varied.values[-1]):
                 subject.add_best_at(varied.path, varied.setting(end))
-    costs = subject.costs()
-    choice = subject.held or best_choice(costs)
-    assert choice is not None
     results: Iterator[tuple[Sweep, Optimum]]
     if reoptimize is None:
+        costs = subject.costs()
+        choice = subject.held or best_choice(costs)
+        assert choice is not None
         # Transformer schemes are priced faster than a worker starts.
         workers = len(inputs) if isinstance(subject, NetworkChoices) and len(subject.choices) > 2 else 1
         held = side_by_side(partial(held_sweep, subject, choice), inputs, workers, jobs, in_order=True)
@@ -104,8 +104,8 @@ def sensitivity(
         study = subject.study
         return Sensitivity(study.name, mode, "lcc", study.inputs.economics.currency, *base, {}, sweeps, notes)
     case = subject.inputs.case
-    bits = {label: held.bits for label, held in subject.choices.items() if held.bits and not reoptimize}
-    unit = "MWh" if case.objective == "aep" else case.economics.currency
+    bits = {} if reoptimize else {label: held.bits for label, held in subject.choices.items() if held.bits}
+    unit = {"aep": "MWh", "lcc": case.economics.currency}.get(case.objective, "")
     return Sensitivity(case.name, mode, case.objective, unit, *base, bits, sweeps, notes)
 
 

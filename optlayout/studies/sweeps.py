@@ -13,7 +13,8 @@ from optlayout.campaign.plan import make_plan
 from optlayout.campaign.runner import execute
 from optlayout.campaign.store import open_store
 from optlayout.errors import InputError
-from optlayout.solvers.registry import DEFAULT_SOLVER
+from optlayout.problems.factory import problem_kind
+from optlayout.solvers.registry import DEFAULT_SOLVERS
 from optlayout.studies.break_even import BreakEven, Costs, best_choice, find_break_evens
 from optlayout.studies.case_inputs import CaseInputs
 from optlayout.studies.held_choices import NetworkChoices, SchemeChoices
@@ -80,7 +81,8 @@ def optimized_sweep(
     values = sorted({*varied.values, varied.base})
     source = inputs.case if inputs.document_with(varied.path) is inputs.filled else inputs.case.source
     sweep = {varied.path: [varied.setting(value) for value in values]}
-    plan = make_plan(source, options.solver or DEFAULT_SOLVER, options.runs, options.evaluations, sweep=sweep)
+    solver = options.solver or DEFAULT_SOLVERS[problem_kind(inputs.case)]
+    plan = make_plan(source, solver, options.runs, options.evaluations, sweep=sweep)
     found: dict[float, Optimum] = dict.fromkeys(values, (None, None))
     with ExitStack() as stack:
         root = options.out or Path(stack.enter_context(tempfile.TemporaryDirectory()))

@@ -153,3 +153,18 @@ def test_the_default_study_ranks_its_inputs_and_draws_them(cli, tmp_path):
 )
 def test_a_bad_input_is_explained(cli, write, vary, words):
     assert words in cli("sensitivity", write(case_data(**SMALL)), "--vary", vary, status=2).stderr
+
+
+def test_a_free_layout_is_optimized_without_a_design_of_its_own(cli, write):
+    layout = {
+        "kind": "free",
+        "count": 4,
+        "min_spacing_m": 200,
+        "boundary": {"center_m": [0, 0], "radius_m": 400},
+    }
+    case = write(case_data(layout=layout, network=None, objective="aep"))
+    options = ("--optimize", "--runs", 1, "--evaluations", 200, "--jobs", 1, "--json")
+    (sweep,) = json.loads(cli("sensitivity", case, "--vary", "turbine.availability=0.5,1", *options).stdout)[
+        "inputs"
+    ]
+    assert sweep["held"][-1] == approx(2 * sweep["held"][0], rel=0.05) and sweep["held"][0] < 0
