@@ -5,18 +5,25 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from optlayout.campaign.runner import run_campaign as run_campaign
+    from optlayout.errors import InfeasibleError as InfeasibleError
     from optlayout.errors import InputError as InputError
     from optlayout.errors import InputWarning as InputWarning
     from optlayout.formats.case_file import load_case as load_case
     from optlayout.formats.design_file import load_design as load_design
+    from optlayout.formats.export import export_farm as export_farm
+    from optlayout.formats.network_file import load_network as load_network
+    from optlayout.formats.records.options import RecordOptions as RecordOptions
+    from optlayout.formats.records.reader import read_record as read_record
     from optlayout.formats.result_file import save_result as save_result
     from optlayout.model.case import Case as Case
     from optlayout.model.design import Design as Design
     from optlayout.model.evaluation import annual_energy as annual_energy
     from optlayout.model.evaluation import evaluate as evaluate
+    from optlayout.model.reliability import reliability as reliability
     from optlayout.model.result import Result as Result
     from optlayout.problems.factory import make_problem as make_problem
     from optlayout.report.page import write_report as write_report
+    from optlayout.runs.route import route as route
     from optlayout.runs.single import Interrupted as Interrupted
     from optlayout.runs.single import optimize as optimize
     from optlayout.search.protocols import Problem as Problem
@@ -44,6 +51,13 @@ _MODULES = {
     "optimize": "runs.single",
     "run_campaign": "campaign.runner",
     "write_report": "report.page",
+    "InfeasibleError": "errors",
+    "export_farm": "formats.export",
+    "read_record": "formats.records.reader",
+    "RecordOptions": "formats.records.options",
+    "load_network": "formats.network_file",
+    "reliability": "model.reliability",
+    "route": "runs.route",
     "save_result": "formats.result_file",
 }
 __all__ = list(_MODULES)

@@ -46,7 +46,7 @@ def check_solver(solver: str | Solver, case: Case | None = None, evaluations: in
         run = result.run
         assert run is not None
         _require(
-            max(counting.scored, run.evaluations) <= budget and counting.scored in (0, run.evaluations),
+            counting.scored <= run.evaluations <= budget,
             f"it scored {counting.scored} designs and was charged {run.evaluations}, on a budget of {budget}; "
             "score only through search.evaluate",
         )

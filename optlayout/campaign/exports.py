@@ -28,7 +28,7 @@ def _trace_rows(store: Store, runs: list[dict[str, Any]]) -> Iterator[tuple[Any,
         if run["variant"] != variant:
             variant = run["variant"]
             case = case_from_json(store.case_json(variant))
-            function, dimension = f"{case.name} {variant}".strip(), make_problem(case).n_bits
+            function, dimension = f"{case.name} {variant}".strip(), make_problem(case).dimension
         trace = store.trace(run["variant"], run["solver"], run["seed"]).tolist()
         if trace[-1][0] < run["evaluations"]:  # expected running times need to know where a run ended
             trace.append([run["evaluations"], run["seconds"], trace[-1][2]])

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from optlayout.campaign.worker import case_from_json
 from optlayout.errors import InputError, InputWarning, suggest
 from optlayout.formats.bundled import bundled_cases
 from optlayout.formats.campaign_file import as_campaign_file
@@ -19,10 +20,10 @@ from optlayout.formats.case_file import build_case, case_document
 from optlayout.formats.case_writer import case_to_data
 from optlayout.formats.document import Document, plain_key
 from optlayout.model.case import Case
-from optlayout.problems.factory import make_problem
+from optlayout.problems.factory import make_problem, problem_kind
 from optlayout.search.protocols import Solver
 from optlayout.search.tracker import Budget, require_whole
-from optlayout.solvers.registry import get_solver
+from optlayout.solvers.registry import get_solver, require_fit
 
 DEFAULT_RUNS = 15
 MAX_RUNS = 1_000_000  # in all
@@ -98,6 +99,9 @@ def make_plan(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # the base case has given them once
         variants = [_variant(document, values, base.case_json) for values in _combinations(sweep or {})]
+        for kind in {problem_kind(case_from_json(variant.case_json)) for variant in variants}:
+            for solver in base.solvers.values():
+                require_fit(solver, kind)
     plan = replace(base, variants=tuple(variants))
     if plan.size > MAX_RUNS:
         raise InputError(f"the campaign has {plan.size:,} runs; the limit is {MAX_RUNS:,}, so split it")

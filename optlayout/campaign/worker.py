@@ -9,6 +9,7 @@ import zlib
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from optlayout.formats.result_file import result_to_dict
 from optlayout.kernels.threads import thread_limit
 from optlayout.model.case import Case
 from optlayout.problems.factory import make_problem
-from optlayout.problems.rows import RowProblem
 from optlayout.runs.single import run_solver
 from optlayout.search.protocols import Solver
 from optlayout.search.tracker import Budget
@@ -93,7 +93,7 @@ def case_from_json(case_json: str) -> Case:
 
 
 @lru_cache(maxsize=2)
-def _problem(case_json: str) -> RowProblem:
+def _problem(case_json: str) -> Any:
     return make_problem(case_from_json(case_json))
 
 

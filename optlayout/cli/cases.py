@@ -23,5 +23,7 @@ def cases(as_json: terminal.JsonOption = False) -> None:
         terminal.show_json({"cases": rows})
     else:
         terminal.show(
-            plain_table("", list(rows[0]), ([str(cell) for cell in row.values()] for row in rows), "lr")
+            plain_table(
+                "", list(rows[0]), ([str(cell or "any") for cell in row.values()] for row in rows), "lr"
+            )
         )

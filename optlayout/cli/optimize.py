@@ -35,20 +35,23 @@ def optimize(
     from optlayout.formats.atomic import prepare_folder
     from optlayout.formats.case_file import load_case
     from optlayout.model.limits import is_feasible
+    from optlayout.problems.factory import problem_kind
     from optlayout.runs import single
     from optlayout.search.tracker import Search
-    from optlayout.solvers.registry import DEFAULT_SOLVER, get_solver
+    from optlayout.solvers.registry import DEFAULT_SOLVERS, get_solver
 
     terminal.announce_compiling()
     loaded = load_case(case)
-    chosen = get_solver(solver or DEFAULT_SOLVER, terminal.assignments("--set", settings))
+    chosen = get_solver(
+        solver or DEFAULT_SOLVERS[problem_kind(loaded)], terminal.assignments("--set", settings)
+    )
     if out:
         prepare_folder(out)
     with terminal.progress_bar("Searching") as advance:
 
         def on_batch(search: Search) -> None:
             best = (
-                f"best {abs(search.best_cost):,.0f}"
+                f"best {abs(search.best_cost):,.9g}"
                 if is_feasible(search.best_cost)
                 else "nothing feasible yet"
             )

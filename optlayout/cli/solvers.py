@@ -7,7 +7,7 @@ from optlayout.errors import InputError
 def solvers(as_json: terminal.JsonOption = False) -> None:
     """List the solvers and their settings."""
     from optlayout.report.tables import plain_table
-    from optlayout.solvers.registry import DEFAULT_SOLVER, get_solver, settings_of, solver_names
+    from optlayout.solvers.registry import DEFAULT_SOLVERS, get_solver, layouts_of, settings_of, solver_names
 
     entries, rows = [], []
     for name in solver_names():
@@ -17,12 +17,19 @@ def solvers(as_json: terminal.JsonOption = False) -> None:
             terminal.tell(f"Warning: {error}", "yellow")
             continue
         summary, settings = (solver.__doc__ or "").strip().split("\n")[0], settings_of(solver)
-        entries.append(
-            {"name": name, "description": summary, "default": name == DEFAULT_SOLVER, "settings": settings}
-        )
+        default_for = [kind for kind, default in DEFAULT_SOLVERS.items() if default == name]
+        entry = {
+            "name": name,
+            "description": summary,
+            "layouts": layouts_of(solver),
+            "default_for": default_for,
+        }
+        entries.append({**entry, "settings": settings})
         listed = ", ".join(f"{key}={'auto' if value is None else value}" for key, value in settings.items())
-        rows.append((f"{name} (default)" if name == DEFAULT_SOLVER else name, summary, listed))
+        layouts = ", ".join(kind + "*" * (kind in default_for) for kind in layouts_of(solver))
+        rows.append((name, layouts, summary, listed))
     if as_json:
         terminal.show_json({"solvers": entries})
     else:
-        terminal.show(plain_table("", ("name", "method", "settings"), rows))
+        terminal.show(plain_table("", ("name", "layouts", "method", "settings"), rows))
+        terminal.show("* the default. `wired` is a free or grid layout with a network.")

@@ -20,7 +20,9 @@ BAD_INPUT = 2
 NOT_FEASIBLE = 3
 INTERRUPTED = 130
 
-CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or a bundled case's name.")]
+CaseArgument = Annotated[
+    str, typer.Argument(metavar="CASE", help="A case file, a windIO system, or a bundled case's name.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 

@@ -15,21 +15,47 @@ from optlayout.formats.layout_block import LayoutBlock
 from optlayout.formats.network_block import NetworkBlock
 from optlayout.formats.places.projection import choose_crs
 from optlayout.formats.resource_block import ResourceBlock
-from optlayout.formats.schema import FORMAT, Block, KeyFault, Name, Numeric, OneOrMany, Text, Word, validated
+from optlayout.formats.schema import (
+    FORMAT,
+    Block,
+    KeyFault,
+    Money,
+    Name,
+    NonNegative,
+    Numeric,
+    OneOrMany,
+    Share,
+    Text,
+    Word,
+    validated,
+)
 from optlayout.formats.turbine_block import TurbineBlock
 from optlayout.formats.windio.parts import root_part
 from optlayout.formats.windio.system_in import is_windio, translate
-from optlayout.model.case import Case
+from optlayout.model.case import Case, Objective
 from optlayout.model.defaults import with_defaults
 from optlayout.model.design import Design, Network
-from optlayout.model.energy import Jensen
 from optlayout.model.layouts import FixedLayout
-from optlayout.model.prices import Economics
+from optlayout.model.prices import Economics, VolumeDiscount
+from optlayout.model.turbine import Turbine
+from optlayout.model.wakes import WAKE_MODELS, Wake
 
 
 class WakeBlock(Block):
-    model: Annotated[Literal["jensen"], Word] = "jensen"
-    decay: Annotated[float, Field(ge=0, le=1), Numeric] = Jensen.decay
+    model: Annotated[Literal["jensen", "iea37-gaussian", "mosetti"], Word] = "jensen"
+    decay: Annotated[float, Field(ge=0, le=1), Numeric] | None = None
+
+    def build(self, document: Document, turbine: Turbine) -> Wake:
+        if self.model == "mosetti" and not (turbine.thrust_coefficient or 1) < 1:
+            raise document.error(
+                ["wake", "model"], "needs one `thrust_coefficient`, above 0 and below 1; give that"
+            )
+        return WAKE_MODELS[self.model](**self.model_dump(include={"decay"}, exclude_none=True))
+
+
+class VolumeDiscountBlock(Block):
+    share: Share
+    rate: NonNegative
 
 
 class EconomicsBlock(Block):
@@ -37,6 +63,18 @@ class EconomicsBlock(Block):
     discount_rate: Annotated[float, Field(ge=0, lt=1), Numeric] = Economics.discount_rate
     years: Annotated[int, Field(ge=1, le=200), Numeric] = Economics.years
     currency: Name = Economics.currency
+    turbine_cost: Money | None = None
+    turbine_running_cost_per_year: Money = 0.0
+    volume_discount: VolumeDiscountBlock | None = None
+
+    def build(self) -> Economics:
+        return Economics(
+            **self.model_dump(exclude={"currency", "volume_discount"}),
+            currency="USD" if self.currency.upper() == "USD" else self.currency,
+            volume_discount=VolumeDiscount(**self.volume_discount.model_dump())
+            if self.volume_discount
+            else None,
+        )
 
 
 class CaseFile(Block):
@@ -51,12 +89,20 @@ class CaseFile(Block):
     network: NetworkBlock | None = None
     wiring: NetworkEntry | None = None
     economics: EconomicsBlock | None = None
-    objective: Annotated[Literal["lcc", "aep"], Word] = "lcc"
+    objective: Annotated[Objective, Word] = "lcc"
     assumptions: Annotated[list[Text], OneOrMany] = Field(default=[])
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.objective == "lcc" and self.network is None:
+        if self.objective == "lcoe" and not (self.economics and self.economics.turbine_cost):
+            raise KeyFault(
+                ("economics", "turbine_cost"), "missing; the objective `lcoe` needs one turbine's price"
+            )
+        if self.objective == "cable-length" and self.layout.kind != "fixed":
+            raise KeyFault(
+                "objective", "`cable-length` is for a fixed layout; use `lcc`, or fix the positions"
+            )
+        if self.objective in ("lcc", "cable-length") and self.network is None:
             raise KeyFault("network", "missing; add it, or set `objective: aep`")
         return self
 
@@ -87,21 +133,21 @@ def build_case(document: Document) -> Case:
     substations = file.network.marks(document) if file.network else []
     places = [*survey.points, *(marks.points for marks in substations)]
     crs = choose_crs(file.layout.crs, document.place(["layout", "crs"]), places)
-    layout = file.layout.build(document, turbine.diameter_m, survey.marks, crs)
-    economics = Economics(**file.economics.model_dump()) if file.economics else Economics()
+    site = survey.site(crs)
+    layout = file.layout.build(document, turbine.diameter_m, survey.marks, site)
     case = Case(
         name=file.name or Path(document.name).stem,
         turbine=turbine,
         resource=file.resource.build(document, turbine, file.medium),
         layout=layout,
-        wake=Jensen(file.wake.decay) if file.wake else Jensen(),
+        wake=(file.wake or WakeBlock()).build(document, turbine),
         network=file.network.build(document, layout, substations, crs) if file.network else None,
-        economics=replace(economics, currency="USD") if economics.currency.upper() == "USD" else economics,
+        economics=(file.economics or EconomicsBlock()).build(),
         objective=file.objective,
         medium=file.medium,
         description=file.description,
         source=document.name,
-        site=survey.site(crs),
+        site=site,
         assumptions=tuple(file.assumptions),
     )
     if case.energy_model.power_distribution.is_idle:

@@ -4,9 +4,13 @@ import json
 from dataclasses import asdict, fields
 from typing import Any
 
+from optlayout.formats.design_file import wiring_to_data
 from optlayout.formats.schema import FORMAT
-from optlayout.model.case import Case
+from optlayout.formats.site_block import site_to_data
+from optlayout.model.case import Case, Layout
+from optlayout.model.design import Node
 from optlayout.model.electrical import Electrical
+from optlayout.model.free_layouts import FreeLayout, GridLayout
 from optlayout.model.layouts import FixedLayout, RowLayout
 from optlayout.model.resource import Normal, Resource, SpeedBins
 from optlayout.model.turbine import CubicCurve, Turbine
@@ -21,12 +25,15 @@ def case_to_data(case: Case) -> dict[str, Any]:
         "medium": case.medium,
         "turbine": _turbine(case.turbine),
         "resource": _resource(case.resource),
-        "wake": {"model": "jensen", **asdict(case.wake)},
-        "layout": _layout(case.layout),
+        "wake": {"model": case.wake.name, **asdict(case.wake)},
+        "layout": _layout(case.layout) | site_to_data(case.site),
         "network": _network(case.network) if case.network else None,
         "economics": asdict(case.economics),
         "objective": case.objective,
+        "assumptions": list(case.assumptions) or None,
     }
+    if case.wiring and case.network and isinstance(case.layout, FixedLayout):
+        data["wiring"] = wiring_to_data(case.wiring, (*case.layout.turbines, *case.network.substations))
     return json.loads(
         json.dumps(data), object_hook=lambda block: {k: v for k, v in block.items() if v is not None}
     )
@@ -55,6 +62,7 @@ def _resource(resource: Resource) -> dict[str, Any]:
         "directions_deg": resource.toward_deg.tolist(),
         "probabilities": resource.probabilities.tolist(),
         "speed": speed,
+        "fifty_year_ms": resource.fifty_year_ms,
     }
 
 
@@ -62,16 +70,19 @@ def _one_or_many(values: Any) -> Any:
     return values[0] if len(values) == 1 else list(values)
 
 
-def _layout(layout: FixedLayout | RowLayout) -> dict[str, Any]:
+def _layout(layout: Layout) -> dict[str, Any]:
     if isinstance(layout, RowLayout):
         return {"kind": "rows", **asdict(layout)}
-    return {
-        "kind": "fixed",
-        "ids": [turbine.id for turbine in layout.turbines],
-        "x_m": [turbine.x_m for turbine in layout.turbines],
-        "y_m": [turbine.y_m for turbine in layout.turbines],
-        "min_spacing_m": layout.min_spacing_m,
-    }
+    if isinstance(layout, FreeLayout):
+        return {"kind": "free", **vars(layout), "start": _positions(layout.start) if layout.start else None}
+    if isinstance(layout, GridLayout):
+        cells = dict(zip(("x_m", "y_m"), zip(*layout.cells_m, strict=True), strict=True))
+        return {"kind": "grid", "cells": cells, "count": layout.count, "min_spacing_m": layout.min_spacing_m}
+    return {"kind": "fixed", **_positions(layout.turbines), "min_spacing_m": layout.min_spacing_m}
+
+
+def _positions(nodes: tuple[Node, ...]) -> dict[str, Any]:
+    return {"ids": [n.id for n in nodes], "x_m": [n.x_m for n in nodes], "y_m": [n.y_m for n in nodes]}
 
 
 def _network(network: Electrical) -> dict[str, Any]:
@@ -79,8 +90,10 @@ def _network(network: Electrical) -> dict[str, Any]:
     if network.export:
         export = asdict(network.export)
         export |= {**export.pop("type"), "name": None}
+    areas = {name: site_to_data(area)["boundary"] for name, area in network.substation_areas}
     return {
-        "substations": [asdict(node) for node in network.substations],
+        "substations": [{**asdict(node), "within": areas.get(node.id)} for node in network.substations],
+        "max_feeders": network.max_feeders,
         "voltage_kv": _one_or_many(network.voltages_kv),
         "topology": _one_or_many(network.topologies),
         "cables": [asdict(cable) for cable in network.cables] or None,

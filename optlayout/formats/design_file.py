@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from optlayout.formats.document import Document, KeyPath, read_document
-from optlayout.formats.layout_block import MAX_TURBINES
 from optlayout.formats.network_block import Topology
 from optlayout.formats.places.features import require_own_places
+from optlayout.formats.positions_block import MAX_TURBINES
 from optlayout.formats.result_file import RESULT_NAME
 from optlayout.formats.schema import (
     FORMAT,
@@ -80,6 +80,7 @@ class DesignFile(Block):
     notes: Any = None
     objective: Any = None
     lcc: Any = None
+    lcoe_per_kwh: Any = None
     currency: Any = None
     costs: Any = None
     energy: Any = None

@@ -7,79 +7,35 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from optlayout.errors import suggest
 from optlayout.formats.document import Document, plain_key
+from optlayout.formats.free_layout_block import FreeBlock, GridBlock
 from optlayout.formats.places.features import Marks, require_own_places
 from optlayout.formats.places.projection import DEGREES, Points
+from optlayout.formats.positions_block import MAX_TURBINES, PositionsBlock
 from optlayout.formats.schema import (
     Angle,
     Coordinate,
-    FileName,
     KeyFault,
-    Name,
     NonNegative,
     Numeric,
-    OneOrMany,
     Positive,
     Word,
-    require_distinct,
-    require_equal_lengths,
     word,
 )
-from optlayout.formats.site_block import Latitude, Longitude, SiteKeys, open_places
+from optlayout.formats.site_block import Latitude, Longitude, SiteKeys
 from optlayout.model.layouts import FixedLayout, RowLayout
-
-MAX_TURBINES = 10_000
-_Some = Field(min_length=1, max_length=MAX_TURBINES)
+from optlayout.model.site import Site
 
 
-class FixedBlock(SiteKeys):
+class FixedBlock(PositionsBlock, SiteKeys):
     kind: Annotated[Literal["fixed"], Word]
-    x_m: Annotated[list[Coordinate], _Some, OneOrMany] | None = None
-    y_m: Annotated[list[Coordinate], OneOrMany] | None = None
-    longitude_deg: Annotated[list[Longitude], _Some, OneOrMany] | None = None
-    latitude_deg: Annotated[list[Latitude], OneOrMany] | None = None
-    file: FileName | None = None
-    ids: list[Name] | None = None
     min_spacing_m: NonNegative = 0.0
 
-    @property
-    def _keys(self) -> tuple[str, str]:
-        is_degrees = self.longitude_deg is not None or self.latitude_deg is not None
-        return ("longitude_deg", "latitude_deg") if is_degrees else ("x_m", "y_m")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        wanted = ("file",) if self.file else (*self._keys, "ids")
-        for key in ("x_m", "y_m", "longitude_deg", "latitude_deg", "ids"):
-            if key not in wanted and getattr(self, key) is not None:
-                raise KeyFault(key, f"cannot go with `{wanted[0]}`; keep one of the two")
-        if not self.file:
-            for key in self._keys:
-                if getattr(self, key) is None:
-                    raise KeyFault(key, "missing; add it, or name a `file` of positions")
-            require_equal_lengths(self, *wanted)
-            require_distinct("ids", self.ids or [])
-        return self
-
     def marks(self, document: Document) -> Marks:
-        if self.file:
-            marks = open_places(document.file(self.file)).marks("turbine")
-            if len(marks.ids) > MAX_TURBINES:
-                raise document.error(
-                    ["layout", "file"], f"holds {len(marks.ids):,} turbines; the limit is {MAX_TURBINES:,}"
-                )
-            return marks
-        xy, path = np.column_stack([getattr(self, key) for key in self._keys]), ["layout", self._keys[0]]
-        return Marks(
-            Points(xy, document.place(path), DEGREES if self.longitude_deg else None),
-            self.ids or [""] * len(xy),
-            [document.place([*path, index]) for index in range(len(xy))],
-        )
+        return self.marks_at(document, ["layout"])
 
-    def build(
-        self, document: Document, diameter_m: float, marks: Marks | None, crs: str | None
-    ) -> FixedLayout:
+    def build(self, document: Document, diameter_m: float, marks: Marks | None, site: Site) -> FixedLayout:
         assert marks is not None
-        turbines = marks.nodes(crs, "T")
+        turbines = marks.nodes(site.crs, "T")
         require_own_places(turbines, marks.places)
         return FixedLayout(turbines, self.min_spacing_m)
 
@@ -110,9 +66,9 @@ class RowsBlock(SiteKeys):
         origin = np.array([self.origin_deg or self.origin_m])
         return Marks(Points(origin, where, DEGREES if self.origin_deg else None), [""], [where])
 
-    def build(self, document: Document, diameter_m: float, marks: Marks | None, crs: str | None) -> RowLayout:
+    def build(self, document: Document, diameter_m: float, marks: Marks | None, site: Site) -> RowLayout:
         assert marks is not None
-        x_m, y_m = marks.points.in_metres(crs)[0].tolist()
+        x_m, y_m = marks.points.in_metres(site.crs)[0].tolist()
         spacing_m = self.min_spacing_m or diameter_m
         if self.per_row > 1 and self.along_m < spacing_m:
             raise document.error(
@@ -124,7 +80,7 @@ class RowsBlock(SiteKeys):
         )
 
 
-_KINDS = ("fixed", "rows")
+_KINDS = ("fixed", "rows", "free", "grid")
 
 
 def _kind_of(data: Any) -> Any:
@@ -142,7 +98,10 @@ def _known_kind(data: Any) -> Any:
 
 
 LayoutBlock = Annotated[
-    Annotated[FixedBlock, Tag("<fixed>")] | Annotated[RowsBlock, Tag("<rows>")],
+    Annotated[FixedBlock, Tag("<fixed>")]
+    | Annotated[RowsBlock, Tag("<rows>")]
+    | Annotated[FreeBlock, Tag("<free>")]
+    | Annotated[GridBlock, Tag("<grid>")],
     Discriminator(lambda data: f"<{_kind_of(data)}>"),
     BeforeValidator(_known_kind),
 ]

@@ -29,6 +29,7 @@ def result_to_dict(result: Result, exact: bool = True) -> dict[str, Any]:
         "notes": list(result.notes),
         "objective": result.objective,
         "lcc": result.lcc,
+        "lcoe_per_kwh": result.lcoe_per_kwh,
         "currency": result.currency,
         "costs": result.costs,
         "energy": {**asdict(energy), **beside, "net_mwh": energy.net_mwh, "efficiency": energy.efficiency},

@@ -51,6 +51,7 @@ class TurbineBlock(Block):
     cut_in_ms: Speed | None = None
     rated_ms: Annotated[float, Field(ge=0.01, le=200), Numeric] | None = None
     cut_out_ms: Speed | None = None
+    cubic_from_ms: Speed | None = None
     thrust_coefficient: Share | None = None
     availability: Annotated[float, Field(gt=0, le=1), Numeric] = 1.0
     hub_height_m: Annotated[float, Field(gt=0, le=2000), Numeric] | None = None
@@ -71,6 +72,9 @@ class TurbineBlock(Block):
             if getattr(self, key) is None:
                 raise KeyFault(key, "missing; add it, or give a `curve`")
         curve = CubicCurve(*(getattr(self, key) for key in _CUBIC_KEYS))
+        curve = replace(curve, cubic_from_ms=self.cubic_from_ms or 0.0)
+        if curve.cubic_from_ms > curve.cut_in_ms:
+            raise KeyFault("cubic_from_ms", f"got {curve.cubic_from_ms:g}; give at most cut_in_ms")
         if curve.rated_ms <= curve.cut_in_ms:
             raise KeyFault(
                 "rated_ms", f"got {curve.rated_ms:g}; give a speed above cut_in_ms, {curve.cut_in_ms:g}"
@@ -116,7 +120,7 @@ class TurbineBlock(Block):
         return diameter_m, curve
 
     def _checked_table(self, document: Document, curve: TabledCurve) -> TabledCurve:
-        replaced = {*_CUBIC_KEYS, "thrust_coefficient"} if curve.ct else set(_CUBIC_KEYS)
+        replaced = {*_CUBIC_KEYS, "cubic_from_ms", *(["thrust_coefficient"] if curve.ct else [])}
         if isinstance(self.curve, str) and self.rated_power_kw == curve.rated_power_kw:
             replaced.remove("rated_power_kw")  # it limited a Cp curve, or agrees with the file
         if unused := [key for key, value in self if key in replaced and value is not None]:

@@ -9,14 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from optlayout.arrays import Bits, Floats, Indices, Ints
-from optlayout.kernels.jit import kernel
+from optlayout.kernels.jit import inlined, kernel
+
+LCC, AEP, LCOE = range(3)
+_HOURS_PER_YEAR = 8760.0
 
 
 class CostTables(NamedTuple):
     base_m: Floats  # [turbine, 2]: unshifted positions
     steps_m: Floats  # [along or across, 2]: the move for one step of a shift gene
     substation_m: Floats
-    clashes: Floats  # like `block_of`: the penalty for turbines that stand too close
+    clashes: Floats  # like `WakeTables.block_at`: the penalty for turbines that stand too close
+    strays: Floats  # [row, along, across]: the penalty for its turbines off the site
     option_strides: Ints  # electrical genes -> option
     graph_of: Ints  # [option]
     options: Floats  # [option]: fixed cost, cost per m, loss in MW per m and MW², cable rating in MW, penalty
@@ -32,8 +36,11 @@ class CostTables(NamedTuple):
     peak: float
     export_loss_per_mw: float
     ideal_mw: float
-    cost_per_mw: float  # of a lasting loss; for the energy objective, the hours of a year
+    charging_mw: float
     cost_per_mwh: float  # of a yearly loss
+    objective: int
+    turbines_worth: float
+    kwh_worth: float  # the discounted kWh in one MWh a year
 
 
 @kernel
@@ -47,6 +54,15 @@ def decode(bits: Bits, widths: Ints, counts: Ints, values: Ints) -> None:
                 code = 2 * code + bits[design, position]
                 position += np.uint64(1)
             values[design, gene] = min(code, counts[gene] - 1)
+
+
+@inlined
+def _objective(t: CostTables, capital: float, net_mwh: float) -> float:
+    if t.objective == LCC:
+        return capital + (t.ideal_mw * _HOURS_PER_YEAR - net_mwh) * t.cost_per_mwh
+    return (
+        -net_mwh if t.objective == AEP else (t.turbines_worth + capital) / (max(net_mwh, 1e-9) * t.kwh_worth)
+    )
 
 
 @kernel
@@ -69,6 +85,7 @@ def score(values: Ints, power: Floats, t: CostTables, costs: Floats) -> None:
             along, across = values[design, 2 * row], values[design, 2 * row + 1]
             dx = along * t.steps_m[0, 0] + across * t.steps_m[1, 0]
             dy = along * t.steps_m[0, 1] + across * t.steps_m[1, 1]
+            penalty += t.strays[row, along, across]
             for other in range(row):
                 penalty += t.clashes[
                     row - other + rows - 1,
@@ -82,7 +99,7 @@ def score(values: Ints, power: Floats, t: CostTables, costs: Floats) -> None:
                 total_mw += power[design, i, 0]
         before_mw[n] = total_mw
         if len(t.options) == 0:
-            costs[design] = (t.ideal_mw - total_mw) * t.cost_per_mw + penalty
+            costs[design] = _objective(t, 0.0, total_mw * _HOURS_PER_YEAR) + penalty
             continue
 
         option = 0
@@ -123,8 +140,7 @@ def score(values: Ints, power: Floats, t: CostTables, costs: Floats) -> None:
                 excess = t.excess[level] + (place - level) * (t.excess[level + 1] - t.excess[level])
                 nde_mwh += t.limit_terms[b, 0] * length_m[t.limits[b, 0]] * mean_mw * excess
 
-        lost_mw = (
-            t.ideal_mw - total_mw + t.options[option, 2] * heating + t.export_loss_per_mw * rms_mw[n] ** 2
-        )
-        lcc = t.options[option, 0] + t.options[option, 1] * total_m + lost_mw * t.cost_per_mw
-        costs[design] = lcc + nde_mwh * t.cost_per_mwh + (penalty + t.options[option, 4])
+        lost_mw = t.options[option, 2] * heating + t.charging_mw + t.export_loss_per_mw * rms_mw[n] ** 2
+        net_mwh = (total_mw - lost_mw) * _HOURS_PER_YEAR - nde_mwh
+        capital = t.options[option, 0] + t.options[option, 1] * total_m
+        costs[design] = _objective(t, capital, net_mwh) + (penalty + t.options[option, 4])

@@ -161,7 +161,7 @@ def waked_power(
 ) -> None:
     """out[heading, turbine]: power and squared power, summed over speeds with weights[heading, speed].
 
-    A row of `pieces` is (end speed, p0, p1, p3, c0, c1): power p0 + p1·u + p3·u³ and thrust c0 + c1·u.
+    A row of `pieces` is (end speed, p0 to p3, c0, c1): power p0 + p1·u + p2·u² + p3·u³ and thrust c0 + c1·u.
     """
     n, n_speeds = len(x_m), len(speeds_ms)
     order, upstream = np.empty(n, np.uint32), np.empty(n, np.uint32)
@@ -206,8 +206,10 @@ def waked_power(
                 piece = np.uint64(piece_of_bucket[bucket[s]])
                 while u >= pieces[piece, 0]:
                     piece += np.uint64(1)
-                power = pieces[piece, 1] + u * (pieces[piece, 2] + u * u * pieces[piece, 3])
-                waked[s] = pieces[piece, 4] + u * pieces[piece, 5]
+                power = pieces[piece, 1] + u * (
+                    pieces[piece, 2] + u * (pieces[piece, 3] + u * pieces[piece, 4])
+                )
+                waked[s] = pieces[piece, 5] + u * pieces[piece, 6]
                 mean += weights[d, s] * power
                 square += weights[d, s] * power * power
             for s in range(n_speeds):

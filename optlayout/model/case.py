@@ -6,12 +6,17 @@ from typing import Literal
 
 from optlayout.model.design import Network
 from optlayout.model.electrical import Electrical
-from optlayout.model.energy import EnergyModel, Jensen
+from optlayout.model.energy import EnergyModel
+from optlayout.model.free_layouts import FreeLayout, GridLayout
 from optlayout.model.layouts import FixedLayout, RowLayout
 from optlayout.model.prices import Economics
 from optlayout.model.resource import Resource
 from optlayout.model.site import Site
 from optlayout.model.turbine import Turbine
+from optlayout.model.wakes import Jensen, Wake
+
+Layout = FixedLayout | RowLayout | FreeLayout | GridLayout
+Objective = Literal["lcc", "aep", "lcoe", "cable-length"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +30,11 @@ class Case:
     name: str
     turbine: Turbine
     resource: Resource
-    layout: FixedLayout | RowLayout
-    wake: Jensen = field(default_factory=Jensen)
+    layout: Layout
+    wake: Wake = field(default_factory=Jensen)
     network: Electrical | None = None
     economics: Economics = field(default_factory=Economics)
-    objective: Literal["lcc", "aep"] = "lcc"
+    objective: Objective = "lcc"
     medium: Literal["water", "air"] | None = None
     description: str = ""
     source: str = "case"

@@ -5,14 +5,16 @@ import numpy as np
 from optlayout.model import prices
 from optlayout.model.case import Case
 from optlayout.model.design import Design
-from optlayout.model.layouts import close_pairs
-
-_EDGE_TOLERANCE_M = 0.1  # published boundaries are rounded to this
+from optlayout.model.layouts import FixedLayout, RowLayout, close_pairs
+from optlayout.model.route_checks import route_warnings
+from optlayout.model.site import EDGE_TOLERANCE_M
 
 
 def layout_warnings(case: Case, design: Design) -> list[str]:
-    warnings = [*case.assumptions, *_site_warnings(case, design)]
-    if len(design.turbines) != case.layout.count:
+    warnings = list(case.assumptions)
+    if isinstance(case.layout, FixedLayout):  # a built farm stands where it stands
+        warnings += _site_warnings(case, design)
+    if isinstance(case.layout, FixedLayout | RowLayout) and len(design.turbines) != case.layout.count:
         warnings.append(f"The design has {len(design.turbines)} turbines and the case {case.layout.count}.")
     if case.layout.min_spacing_m < case.turbine.diameter_m:
         pair = next(close_pairs(design.positions_m(), case.turbine.diameter_m), None)
@@ -23,22 +25,21 @@ def layout_warnings(case: Case, design: Design) -> list[str]:
 
 
 def _site_warnings(case: Case, design: Design) -> list[str]:
-    positions_m, warnings = design.positions_m(), []
-    for place, distances_m in (
-        ("outside the boundary", case.site.outside_m(positions_m)),
-        ("inside an exclusion", case.site.excluded_m(positions_m)),
-    ):
-        strays = np.flatnonzero(distances_m > _EDGE_TOLERANCE_M).tolist()
-        if strays:
-            named = [f"{design.turbines[index].id} by {distances_m[index]:,.1f} m" for index in strays[:10]]
-            subject = "1 turbine stands" if len(strays) == 1 else f"{len(strays)} turbines stand"
-            warnings.append(f"{subject} {place}: {', '.join(named)}{', and more' * (len(strays) > 10)}.")
+    named: dict[str, list[str]] = {}
+    for index, place, distance_m in case.site.strays(design.positions_m(), EDGE_TOLERANCE_M):
+        named.setdefault(place, []).append(f"{design.turbines[index].id} by {distance_m:,.1f} m")
+    warnings = []
+    for place, strays in named.items():
+        subject = "1 turbine stands" if len(strays) == 1 else f"{len(strays)} turbines stand"
+        warnings.append(f"{subject} {place}: {', '.join(strays[:10])}{', and more' * (len(strays) > 10)}.")
     return warnings
 
 
 def network_warnings(case: Case, design: Design) -> list[str]:
     warnings = _transformer_warnings(case, design)
-    if crossings := crossing_cables(design):
+    if not isinstance(case.layout, RowLayout):
+        warnings += route_warnings(case, design)
+    elif crossings := crossing_cables(design):
         first, second = crossings[0]
         warnings.append(f"Cables cross in {len(crossings)} place(s), such as {first} and {second}.")
     if case.economics.currency != "USD" and (parts := _built_in_prices(case, design)):

@@ -66,16 +66,15 @@ def curve_from_series(
     )
 
 
-def cubic_series(curve: CubicCurve, zero_at_ms: float = 0.0) -> Series:
-    """Power in kW, at so many speeds that straight lines between them move energy by about 1e-5 at most.
-
-    It rises as the cube of the speed above `zero_at_ms`.
-    """
-    span_ms = curve.rated_ms - zero_at_ms
-    start = ((curve.cut_in_ms - zero_at_ms) / span_ms) ** 0.5
+def cubic_series(curve: CubicCurve) -> Series:
+    """Power in kW, at so many speeds that straight lines between them move energy by about 1e-5 at most."""
+    span_ms = curve.rated_ms - curve.cubic_from_ms
+    start = ((curve.cut_in_ms - curve.cubic_from_ms) / span_ms) ** 0.5
     shares = np.linspace(start, 1, _CUBIC_POINTS)[1:-1] ** 2
-    speeds_ms = np.unique([*curve.knots_ms, *(zero_at_ms + span_ms * shares)])
-    return Series(speeds_ms, curve.rated_power_kw * np.minimum((speeds_ms - zero_at_ms) / span_ms, 1.0) ** 3)
+    speeds_ms = np.unique([*curve.knots_ms, *(curve.cubic_from_ms + span_ms * shares)])
+    return Series(
+        speeds_ms, curve.rated_power_kw * np.minimum((speeds_ms - curve.cubic_from_ms) / span_ms, 1.0) ** 3
+    )
 
 
 def cubic_in(power_kw: Series) -> CubicCurve | None:

@@ -12,7 +12,6 @@ from optlayout.model.deficit_table import DeficitTable, build_deficit_table
 from optlayout.model.power_distribution import PowerDistribution
 from optlayout.model.resource import Resource, SpeedBins, gauss_nodes, speed_nodes
 from optlayout.model.turbine import Turbine
-from optlayout.model.wakes import Jensen as Jensen
 from optlayout.model.wakes import Wake
 
 _CURVE_BUCKETS = 1024

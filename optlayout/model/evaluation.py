@@ -15,11 +15,14 @@ from optlayout.model.defaults import with_defaults
 from optlayout.model.design import Design
 from optlayout.model.electrical import Electrical
 from optlayout.model.faults import single_faults
-from optlayout.model.limits import Violation, crowding, overloads
+from optlayout.model.layouts import RowLayout
+from optlayout.model.limits import Violation, layout_violations, overloads
 from optlayout.model.nde import fault_nde_mwh, total_of
+from optlayout.model.objective import ENERGY_TERMS, levelized_cost_per_kwh, objective_of
 from optlayout.model.reliability import System
 from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.model.result import Energy, Result
+from optlayout.model.route_checks import route_violations
 from optlayout.model.supply_tree import SupplyTree
 
 
@@ -32,9 +35,9 @@ def evaluate(case: Case, design: Design) -> Result:
     """Every cost and energy term of a design. The result's design has the case's defaults filled in."""
     if not isinstance(design, Design):
         raise InputError(f"evaluate needs a Design, such as `result.design`, not {type(design).__name__}")
-    if design.network is None and case.objective == "lcc":
+    if design.network is None and case.objective in ("lcc", "cable-length"):
         raise InputError(
-            "network: the objective `lcc` needs one; add it to the design, or use `objective: aep`"
+            f"network: the objective `{case.objective}` needs one; add it to the design, or use `objective: aep`"
         )
     if design.network is not None and case.network is None:
         design = replace(design, network=None)
@@ -55,16 +58,21 @@ def evaluate(case: Case, design: Design) -> Result:
         turbine_energy_mwh=tuple(turbine_mwh.tolist()),
         warnings=(*ignored, *cautions.layout_warnings(case, design)),
     )
-    violations = crowding(design, case.layout.min_spacing_m)
+    violations = layout_violations(case, design)
     if design.network is not None:
         result, overloaded = _with_network(
             case, result, moments[:, 0], np.sqrt(np.maximum(moments[:, 1], 0.0))
         )
         violations += overloaded
-    objective = -energy.after_wake_mwh if case.objective == "aep" or result.lcc is None else result.lcc
+        if not isinstance(case.layout, RowLayout):  # the paper lets a feeder cross a shifted row
+            violations += route_violations(case, result.design)
+    if case.economics.turbine_cost is not None:
+        capital = sum(cost for term, cost in (result.costs or {}).items() if term not in ENERGY_TERMS)
+        lcoe = levelized_cost_per_kwh(case, len(moments), capital, result.energy.net_mwh)
+        result = replace(result, lcoe_per_kwh=lcoe)
     return replace(
         result,
-        objective=objective + sum(violation.penalty for violation in violations),
+        objective=objective_of(case, result) + sum(violation.penalty for violation in violations),
         violations=tuple(violation.message for violation in violations),
     )
 

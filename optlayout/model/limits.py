@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+from optlayout.model.case import Case
 from optlayout.model.design import Design
-from optlayout.model.layouts import close_pairs
+from optlayout.model.layouts import FixedLayout, RowLayout, close_pairs
+from optlayout.model.site import EDGE_TOLERANCE_M
 from optlayout.model.supply_tree import SupplyTree
 
 # Far above any real cost in any currency, yet a float still shows a change of a few hundred beneath it.
 PENALTY = 1e18
+ROW_EDGE_TOLERANCE_M = 1e-4  # a search may return any feasible shift, so rows get no allowance for rounding
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,14 @@ class Violation:
 
 def overload_penalty(load_mw: float, rating_mw: float) -> float:
     return PENALTY * load_mw / rating_mw if load_mw > rating_mw * (1 + 1e-9) else 0.0
+
+
+def shortfall_penalty(placed: int, wanted: int | None) -> float:
+    return 0.0 if wanted is None else PENALTY * abs(wanted - placed)
+
+
+def stray_penalty(distance_m: float) -> float:
+    return PENALTY * (1 + distance_m / 1e3)
 
 
 def is_feasible(objective: float) -> bool:
@@ -39,7 +50,25 @@ def overloads(tree: SupplyTree, turbine_mw: float) -> list[Violation]:
     return violations
 
 
-def crowding(design: Design, min_spacing_m: float) -> list[Violation]:
+def layout_violations(case: Case, design: Design) -> list[Violation]:
+    layout, placed, violations = case.layout, len(design.turbines), []
+    if not isinstance(layout, FixedLayout | RowLayout) and (
+        penalty := shortfall_penalty(placed, layout.count)
+    ):
+        message = f"count: the design has {placed} turbines, not {layout.count}"
+        if placed < (layout.count or 0):
+            message = f"count: only {placed} of the {layout.count} turbines are placed, {layout.min_spacing_m:g} m apart"
+        violations.append(Violation(message, penalty))
+    if not isinstance(layout, FixedLayout):
+        tolerance_m = ROW_EDGE_TOLERANCE_M if isinstance(layout, RowLayout) else EDGE_TOLERANCE_M
+        violations += [
+            Violation(f"site: {design.turbines[index].id} is {by_m:.4g} m {place}", stray_penalty(by_m))
+            for index, place, by_m in case.site.strays(design.positions_m(), tolerance_m)
+        ]
+    return violations + _crowding(design, layout.min_spacing_m)
+
+
+def _crowding(design: Design, min_spacing_m: float) -> list[Violation]:
     ids = [turbine.id for turbine in design.turbines]
     return [
         Violation(

@@ -61,11 +61,29 @@ class Prices:
 
 
 @dataclass(frozen=True)
+class VolumeDiscount:
+    """Mosetti's: N turbines each cost 1 − share + share · exp(−rate · N²) of the price."""
+
+    share: float
+    rate: float
+
+
+@dataclass(frozen=True)
 class Economics:
     tariff_per_kwh: float = 0.15
     discount_rate: float = 0.05
     years: int = 20
     currency: str = "USD"
+    turbine_cost: float | None = None
+    turbine_running_cost_per_year: float = 0.0
+    volume_discount: VolumeDiscount | None = None
+
+    def turbines_worth(self, count: int) -> float:
+        """Present worth of buying and running this many turbines."""
+        price, discount = self.turbine_cost or 0.0, self.volume_discount
+        if discount:
+            price *= 1 + discount.share * math.expm1(-discount.rate * count**2)
+        return count * (price + self.turbine_running_cost_per_year * self.present_worth_factor)
 
     @property
     def present_worth_factor(self) -> float:

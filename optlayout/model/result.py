@@ -27,7 +27,10 @@ class Energy:
 
 @dataclass(frozen=True)
 class Run:
-    """How a design was found. `trace` holds (evaluations, seconds, objective) at each improvement."""
+    """How a design was found. `trace` holds (evaluations, seconds, objective) at each improvement.
+
+    `fine_energy_mwh` is a placed layout's energy after wakes on 1° direction bins, if the case's are coarser.
+    """
 
     solver: str
     seed: int
@@ -36,6 +39,7 @@ class Run:
     seconds: float
     bits: str | None = None
     interrupted: bool = False
+    fine_energy_mwh: float | None = None
     trace: tuple[tuple[int, float, float], ...] = ()
 
 
@@ -60,6 +64,7 @@ class Result:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     run: Run | None = None
+    lcoe_per_kwh: float | None = None
     system: System | None = field(default=None, compare=False, repr=False)
 
     @cached_property

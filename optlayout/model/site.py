@@ -9,6 +9,7 @@ import numpy as np
 from optlayout.arrays import Floats
 from optlayout.model.design import Point
 
+EDGE_TOLERANCE_M = 0.1  # published boundaries are rounded to this
 Ring = tuple[Point, ...]  # corners in order; the first is not repeated at the end
 
 
@@ -62,6 +63,16 @@ class Site:
     def excluded_m(self, positions_m: Floats) -> Floats:
         """How deep each of [position, 2] lies in an exclusion; 0 clear of them."""
         return np.maximum(_depth_m(self.exclusions, positions_m), 0.0)
+
+    def strays(self, positions_m: Floats, tolerance_m: float) -> list[tuple[int, str, float]]:
+        """(index, where, by how far) for each position that is off the site by more than the tolerance."""
+        found = (("outside the boundary", self.outside_m), ("inside an exclusion", self.excluded_m))
+        return [
+            (index, place, distance_m)
+            for place, measure in found
+            for index, distance_m in enumerate(measure(positions_m).tolist())
+            if distance_m > tolerance_m
+        ]
 
 
 def shape_of(area: Area) -> Any:

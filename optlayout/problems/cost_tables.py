@@ -7,15 +7,14 @@ from itertools import product
 
 import numpy as np
 
-from optlayout.kernels.rows import CostTables
+from optlayout.kernels.rows import AEP, LCC, LCOE, CostTables
 from optlayout.model.circuit import design_grid
 from optlayout.model.defaults import with_defaults
 from optlayout.model.evaluation import equipment_costs
 from optlayout.model.faults import Bottleneck, single_faults
-from optlayout.model.limits import overload_penalty, overloads
-from optlayout.model.resource import HOURS_PER_YEAR
+from optlayout.model.limits import ROW_EDGE_TOLERANCE_M, overload_penalty, overloads, stray_penalty
 from optlayout.model.supply_tree import SupplyTree, members
-from optlayout.problems.row_designs import UNSHIFTED, RowDesigns
+from optlayout.problems.row_designs import SHIFT_CODES, UNSHIFTED, RowDesigns
 from optlayout.problems.wake_tables import clash_table
 
 # Rows of a table: whole-number columns, then real ones. CostTables names the columns.
@@ -48,7 +47,7 @@ def build_cost_tables(designs: RowDesigns) -> CostTables:
                 penalty = sum(n * overload_penalty(mw, rating_mw) for mw, n in graph.cable_loads_mw.items())
                 options.append(
                     (
-                        graph.equipment_cost + charging_mw * HOURS_PER_YEAR * worth,
+                        graph.equipment_cost,
                         electrical.cable_cost_per_km(cable, voltage_kv) / 1e3,
                         cable.loss_per_km_mw2(voltage_kv, electrical.power_factor) / 1e3,
                         rating_mw,
@@ -72,6 +71,7 @@ def build_cost_tables(designs: RowDesigns) -> CostTables:
         steps_m=layout.axes * step_m,
         substation_m=np.array([substation.x_m, substation.y_m] if substation else [0, 0], dtype=np.float64),
         clashes=clash_table(designs),
+        strays=_stray_table(designs),
         option_strides=np.array([math.prod(counts[i + 1 :]) for i in range(len(counts))], dtype=np.int64),
         graph_of=np.array(graph_of, dtype=np.int64),
         options=np.array(options, dtype=np.float64).reshape(-1, 5),
@@ -86,11 +86,22 @@ def build_cost_tables(designs: RowDesigns) -> CostTables:
         excess=distribution.excess,
         peak=distribution.peak,
         export_loss_per_mw=export_per_mw2,
-        # The energy objective is the wake loss against no energy at all.
-        ideal_mw=layout.count * case.energy_model.ideal_mw if electrical else 0.0,
-        cost_per_mw=HOURS_PER_YEAR * (worth if electrical else 1.0),
+        ideal_mw=layout.count * case.energy_model.ideal_mw,
+        charging_mw=charging_mw,
+        objective={"lcc": LCC, "aep": AEP, "lcoe": LCOE}[case.objective],
+        turbines_worth=case.economics.turbines_worth(layout.count),
+        kwh_worth=1e3 * case.economics.present_worth_factor,
         cost_per_mwh=worth,
     )
+
+
+def _stray_table(designs: RowDesigns) -> np.ndarray:
+    layout, codes = designs.layout, np.indices((SHIFT_CODES, SHIFT_CODES)).reshape(2, -1).T
+    positions_m = np.concatenate([designs.positions_m(np.tile(shift, layout.rows)) for shift in codes])
+    penalties = np.zeros(len(positions_m))
+    for index, _, distance_m in designs.case.site.strays(positions_m, ROW_EDGE_TOLERANCE_M):
+        penalties[index] += stray_penalty(distance_m)
+    return penalties.reshape(SHIFT_CODES, SHIFT_CODES, layout.rows, -1).sum(axis=3).transpose(2, 0, 1).copy()
 
 
 def _compile(designs: RowDesigns, topology: int, scheme: int) -> _Graph:

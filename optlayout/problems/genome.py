@@ -14,7 +14,7 @@ class BinaryGenome:
 
     def __init__(self, genes: tuple[Gene, ...]) -> None:
         self.genes = genes
-        self.n_bits = sum(gene.width for gene in genes)
+        self.n_bits = self.dimension = sum(gene.width for gene in genes)
         self._widths = np.array([gene.width for gene in genes], dtype=np.int64)
         self._counts = np.array([gene.count for gene in genes], dtype=np.int64)
         self._gene_of_bit = np.repeat(np.arange(len(genes)), self._widths)
@@ -51,3 +51,9 @@ class BinaryGenome:
         if array.max(initial=0) > 1 if array.dtype == np.uint8 else not np.isin(array, (0, 1)).all():
             raise InputError("bits: found a value other than 0 and 1; use only those")
         return np.ascontiguousarray(array, dtype=np.uint8)
+
+    def _one(self, genome: ArrayLike) -> Ints:
+        values = self.values(genome)
+        if len(values) != 1:
+            raise InputError(f"bits: got {len(values)} genomes; give one")
+        return values[0]

@@ -16,7 +16,7 @@ UNSHIFTED = 3  # a shift is its code minus this, in rotor diameters
 
 
 class RowDesigns:
-    """Two shifts for each row; then, for the objective `lcc`, topology, voltage, cable and transformer."""
+    """Two shifts for each row; then, unless the objective is `aep`, topology, voltage, cable and transformer."""
 
     def __init__(self, case: Case) -> None:
         assert isinstance(case.layout, RowLayout)
@@ -28,7 +28,7 @@ class RowDesigns:
             for axis in ("along", "across")
         )
         self.electrical_genes: tuple[Gene, ...] = ()
-        if case.network and case.objective == "lcc":
+        if case.network and case.objective != "aep":
             self.schemes = case.network.transformer_schemes(case.layout.count * case.turbine.rated_power_mw)
             catalogues = {
                 "topology": case.network.topologies,

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optlayout.arrays import Bits, Floats, Ints
-from optlayout.errors import InputError
 from optlayout.kernels import rows as kernels
 from optlayout.kernels.row_wakes import tabled_power
 from optlayout.kernels.threads import for_slices
@@ -22,6 +21,8 @@ _TURBINES_PER_SLICE = 65_536  # keeps a slice's powers in the processor's cache
 
 
 class RowProblem(BinaryGenome):
+    kind = "rows"
+
     def __init__(self, case: Case) -> None:
         self.case = case
         self._designs = RowDesigns(case)
@@ -86,12 +87,6 @@ class RowProblem(BinaryGenome):
         kernels.score(candidates, power.repeat(len(candidates), axis=0), self._cost_tables, costs)
         order = np.argsort(costs, kind="stable")
         return self.encode(candidates[order]), costs[order]
-
-    def _one(self, genome: ArrayLike) -> Ints:
-        values = self.values(genome)
-        if len(values) != 1:
-            raise InputError(f"bits: got {len(values)} genomes; give one")
-        return values[0]
 
     def _power(self, values: Ints) -> Floats:
         power = np.empty((len(values), self.case.layout.count, 2))

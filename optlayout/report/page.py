@@ -120,11 +120,12 @@ def _campaign_page(store: Store, runs: list[dict[str, Any]]) -> _Page:
 
     limits = [f"{budget.evaluations:,} evaluations"] if budget.evaluations else []
     limits += [f"{budget.seconds:g} s"] if budget.seconds else []
-    measure = (
-        f"Results are life-cycle costs in {result.currency}."
-        if case.objective == "lcc"
-        else "Results are MWh a year."
-    )
+    units = {
+        "lcc": f"life-cycle costs in {result.currency}",
+        "lcoe": f"{result.currency} a kWh",
+        "aep": "MWh a year",
+    }
+    measure = f"Results are {units[case.objective]}."
     summary = f"{len(finished):,} runs, each with a budget of {' or '.join(limits)}. {measure}"
     parts = []
     if len(comparisons) > 1:

@@ -48,10 +48,14 @@ def design_facts(result: Result) -> list[tuple[str, str]]:
             ("cables", f"{length_km:.1f} km of {types}, loaded up to {loading:.0%}"),
             ("transformers", ", ".join(f"{count} × {mva:g} MVA" for mva, count in sizes.items())),
         ]
+    if result.lcoe_per_kwh is not None:
+        facts.append(("LCOE", f"{result.lcoe_per_kwh:.5g} {result.currency} a kWh"))
     if run := result.run:
         effort = f"{run.evaluations:,} evaluations, {run.iterations:,} iterations, {run.seconds:.2f} s"
         facts.append(("search", f"{run.solver}, seed {run.seed}: {effort}"))
         facts += [("bits", run.bits)] if run.bits else []
+        if run.fine_energy_mwh is not None:
+            facts.append(("on 1° bins", f"{run.fine_energy_mwh:,.1f} MWh a year after wakes"))
     return facts
 
 

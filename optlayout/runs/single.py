@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +13,11 @@ from optlayout.kernels.threads import thread_limit
 from optlayout.model.case import Case
 from optlayout.model.evaluation import evaluate
 from optlayout.model.result import Result, Run
-from optlayout.problems.factory import make_problem
-from optlayout.problems.rows import RowProblem
+from optlayout.problems.factory import make_problem, problem_kind
+from optlayout.runs.fine_check import with_fine_check
 from optlayout.search.protocols import Solver
 from optlayout.search.tracker import Budget, Search, SearchOver, require_whole
-from optlayout.solvers.registry import DEFAULT_SOLVER, get_solver
+from optlayout.solvers.registry import DEFAULT_SOLVERS, get_solver, require_fit
 
 
 class Interrupted(KeyboardInterrupt):
@@ -49,13 +50,14 @@ def optimize(
     require_whole("seed", seed, 0)
     if jobs is not None:
         require_whole("jobs", jobs, 1)
-    chosen = get_solver(DEFAULT_SOLVER if solver is None else solver)
+    chosen = get_solver(DEFAULT_SOLVERS[problem_kind(case)] if solver is None else solver)
+    require_fit(chosen, problem_kind(case))
     with thread_limit(jobs):
         return run_solver(make_problem(case), chosen, seed, budget, on_batch)
 
 
 def run_solver(
-    problem: RowProblem,
+    problem: Any,
     solver: Solver,
     seed: int,
     budget: Budget,
@@ -73,11 +75,13 @@ def run_solver(
         evaluations=search.evaluations,
         iterations=search.iterations,
         seconds=seconds,
-        bits="".join(map(str, search.best_genome.astype(np.uint8).tolist())),
+        bits="".join(map(str, search.best_genome.astype(int))) if problem.kind in ("rows", "grid") else None,
         interrupted=bool(presses),
         trace=tuple(search.trace),
     )
     result = replace(evaluate(problem.case, problem.decode(search.best_genome)), run=run)
+    if problem.kind != "rows" and result.feasible:
+        result = with_fine_check(problem.case, result, problem.decode(search.first_genome))
     if presses:
         raise Interrupted(result)
     return result

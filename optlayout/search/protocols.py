@@ -29,6 +29,11 @@ class Problem(Protocol):
     """Turns genomes into costs, a batch at a time."""
 
     @property
+    def kind(self) -> str:
+        """`rows` or `grid` for bit strings; `free` or `wired` for the problems of search/placement.py."""
+        ...
+
+    @property
     def genes(self) -> tuple[Gene, ...]: ...
 
     @property
@@ -53,7 +58,10 @@ class Problem(Protocol):
 
 @runtime_checkable
 class Solver(Protocol):
-    """Scores genomes through `search`, which counts them, keeps the best and ends the run."""
+    """Scores genomes through `search`, which counts them, keeps the best and ends the run.
+
+    An optional attribute `layouts` lists the Problem kinds that it handles; by default, those of bit strings.
+    """
 
     @property
     def name(self) -> str: ...

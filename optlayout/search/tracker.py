@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from itertools import count
 from numbers import Integral, Real
@@ -65,6 +66,7 @@ class Search:
         self.iterations = 0
         self.best_cost = math.inf
         self.best_genome: np.ndarray | None = None
+        self.first_genome: np.ndarray | None = None
         self.trace: list[Improvement] = []
         self.stopped = False
         self._planned_iterations: int | None = None
@@ -123,7 +125,8 @@ class Search:
         """
         if not already_found:
             self.end_if_over()
-        genomes = np.atleast_2d(genomes)
+        genomes = np.asarray(genomes)
+        genomes = genomes if genomes.dtype == object else np.atleast_2d(genomes)
         left = None if self.budget.evaluations is None else max(0, self.budget.evaluations - self.evaluations)
         costs = self.problem.evaluate(genomes[:left])
         if len(costs) and costs.min() < self.best_cost:
@@ -135,8 +138,10 @@ class Search:
 
     def _record(self, genomes: np.ndarray, costs: Floats) -> None:
         seconds = self.seconds
+        if self.first_genome is None:
+            self.first_genome = copy(genomes[0])
         best_before = np.minimum.accumulate(np.append(self.best_cost, costs))[:-1]
         for index in np.flatnonzero(costs < best_before).tolist():
             self.trace.append(Improvement(self.evaluations + index + 1, seconds, float(costs[index])))
-        self.best_genome = genomes[costs.argmin()].copy()
+        self.best_genome = copy(genomes[costs.argmin()])
         self.best_cost = float(costs.min())

@@ -24,6 +24,7 @@ class ILS:
     """
 
     name: ClassVar[str] = "ils"
+    layouts: ClassVar[tuple[str, ...]] = ("rows",)
     tolerance: float = 0.004
 
     def __post_init__(self) -> None:

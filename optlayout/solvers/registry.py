@@ -9,13 +9,15 @@ from typing import Any
 from optlayout.errors import InputError, suggest
 from optlayout.search.protocols import Solver
 
-DEFAULT_SOLVER = "ils"
+DEFAULT_SOLVERS = {"rows": "ils", "grid": "anneal", "free": "anneal", "wired": "anneal"}
+_KIND_NAMES = {"wired": "free or grid layout with a network"}
 _GROUP = "optlayout.solvers"
 # Imported on first use, since DEAP and pyswarms are slow to load.
 _BUILT_IN = {
     name: EntryPoint(name, f"optlayout.solvers.{place}", _GROUP)
     for name, place in {
         "ils": "ils:ILS",
+        "anneal": "anneal:Anneal",
         "sga": "sga:SGA",
         "bpso": "bpso:BPSO",
         "hbpso": "hbpso:HBPSO",
@@ -60,6 +62,18 @@ def get_solver(solver: str | Solver, settings: Mapping[str, Any] | None = None) 
     if not _is_solver(made):
         raise InputError(f"{origin} is broken: it has no `name` and `solve`; mend or uninstall it")
     return made
+
+
+def layouts_of(solver: Solver) -> tuple[str, ...]:
+    """The kinds of Problem that it handles; unless it says, those of bit strings."""
+    return tuple(getattr(solver, "layouts", ("rows", "grid")))
+
+
+def require_fit(solver: Solver, kind: str) -> None:
+    if kind not in layouts_of(solver):
+        able = [name for name in _BUILT_IN if kind in layouts_of(get_solver(name))]
+        layout = _KIND_NAMES.get(kind, f"{kind} layout")
+        raise InputError(f"solver: {solver.name} cannot search a {layout}; use {' or '.join(able)}")
 
 
 def _is_solver(candidate: object) -> bool:

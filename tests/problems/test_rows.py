@@ -30,6 +30,13 @@ VARIANTS = {
         "network__failures": {"cable": {"failures_per_year_km": 1}, "transformer": {"failures_per_year": 1}}
     },
     "no disconnectors": {"network__disconnectors": False},
+    "lcoe": {"objective": "lcoe", "economics__turbine_cost": 4e6, "network__export": EXPORT},
+    "gaussian": {"wake": {"model": "iea37-gaussian"}},
+    "a boundary": {
+        "layout__rows": 2,
+        "layout__boundary": [[[1000, -3750], [7150, -3750], [7300, -2000], [800, -2000]]],
+        "layout__exclusions": [{"center_m": [3000, -2500], "radius_m": 150}],
+    },
     "energy alone": {"objective": "aep", "network": None},
 }
 
@@ -48,7 +55,7 @@ def test_the_kernel_and_evaluate_agree_on_random_genomes(changes):
         good = [result for result in results if result.feasible]
         assert {result.design.network.topology for result in good} == {"radial", "ring", "u-ring", "star"}
         np.testing.assert_allclose(
-            costs[feasible], [sum(result.costs.values()) for result in good], rtol=1e-9
+            costs[feasible], [result.lcoe_per_kwh or sum(result.costs.values()) for result in good], rtol=1e-9
         )
 
 

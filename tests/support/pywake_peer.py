@@ -1,6 +1,7 @@
 """PyWake set up as the same model as ours, for tests and benchmarks."""
 
 import numpy as np
+from py_wake.deficit_models.gaussian import IEA37SimpleBastankhahGaussianDeficit
 from py_wake.deficit_models.noj import NOJDeficit
 from py_wake.deficit_models.utils import ct2a_mom1d
 from py_wake.examples.data import hornsrev1
@@ -9,7 +10,7 @@ from py_wake.site import UniformSite
 from py_wake.superposition_models import SquaredSum
 from py_wake.wind_farm_models import PropagateDownwind
 from py_wake.wind_turbines import WindTurbine
-from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+from py_wake.wind_turbines.power_ct_functions import CubePowerSimpleCt, PowerCtTabular
 
 HORNS_REV_X_M, HORNS_REV_Y_M = np.array(hornsrev1.wt_x, float), np.array(hornsrev1.wt_y, float)
 HORNS_REV_FROM_DEG, HORNS_REV_SPEEDS_MS = np.arange(360.0), np.arange(3.0, 26.0)
@@ -18,6 +19,23 @@ HORNS_REV_FROM_DEG, HORNS_REV_SPEEDS_MS = np.arange(360.0), np.arange(3.0, 26.0)
 def jensen_model(turbine, decay, site=None):
     deficit = NOJDeficit(k=decay, ct2a=ct2a_mom1d, rotorAvgModel=AreaOverlapAvgModel())
     return PropagateDownwind(site or UniformSite([1.0]), turbine, deficit, superpositionModel=SquaredSum())
+
+
+def gaussian_model(turbine):
+    deficit = IEA37SimpleBastankhahGaussianDeficit()
+    return PropagateDownwind(UniformSite([1.0]), turbine, deficit, superpositionModel=SquaredSum())
+
+
+def iea37_energy_mwh(data, x_m, y_m):
+    """For the data of one of the bundled IEA 37 cases."""
+    machine, rose = data["turbine"], data["resource"]
+    curve = CubePowerSimpleCt(
+        4, 25, machine["rated_ms"], machine["rated_power_kw"], "kW", 8 / 9, ct_idle=None
+    )
+    model = gaussian_model(WindTurbine("turbine", machine["diameter_m"], 110, curve))
+    power_w = model(x_m, y_m, wd=rose["directions_deg"], ws=rose["speed"]["bins_ms"]).Power.values.sum(axis=0)
+    joint = np.array(rose["probabilities"])[:, None] * rose["speed"]["probabilities"]
+    return float((power_w * joint).sum()) * 8760 / 1e6
 
 
 def tabled_turbine(diameter_m, speed_ms, power_kw, ct):

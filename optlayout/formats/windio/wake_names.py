@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from optlayout.errors import InputError
 from optlayout.formats.document import plain_key
 from optlayout.formats.windio.parts import Part
+from optlayout.model.wakes import Gaussian
 
-WAKE_MODELS = {"Jensen": "jensen"}  # windIO's name: ours. Jensen runs in place of any other
+WAKE_MODELS = {"Jensen": "jensen", "Bastankhah2014": "iea37-gaussian"}  # Jensen runs in place of any other
+_IEA37_CEPS = 0.25  # at a Ct of 8/9, this makes Bastankhah's wake start at σ = D / √8
 _DEFAULT_DECAY = 0.04  # windIO's own default for k_a
 # Further choices of a windIO analysis, and what each is here.
 _FIXED_CHOICES = {
@@ -26,7 +29,11 @@ def read_wake(attributes: Part, turbulence: Part, assumptions: list[str]) -> dic
         if choice and plain_key(choice.text()) != plain_key(fixed):
             assumptions.append(f"The file's {'.'.join(keys)} is {choice.text()}, which we lack; {fixed} ran.")
     if ours not in (None, "jensen"):
-        return {"model": ours}
+        decay = expansion["k_a"].number_or(Gaussian.decay)
+        assumptions.append(
+            f"The file asks for {name}; IEA Task 37's simpler form of it ran, with a decay of {decay:g}."
+        )
+        return {"model": ours, "decay": decay}
     decay = _DEFAULT_DECAY
     if ours is None:
         asked = f"asks for the wake model {name}, which we lack" if name else "names no wake model"
@@ -46,9 +53,15 @@ def read_wake(attributes: Part, turbulence: Part, assumptions: list[str]) -> dic
 
 def wake_analysis(wake: dict[str, Any]) -> dict[str, Any]:
     """windIO's `analysis` for a case's `wake` block."""
+    if wake["model"] not in WAKE_MODELS.values():
+        raise InputError(
+            f"wake.model: windIO has nothing like `{wake['model']}`; use `jensen`, or export CSV"
+        )
     model: dict[str, Any] = {
         "name": next(name for name, ours in WAKE_MODELS.items() if ours == wake["model"])
     }
+    if wake["model"] == Gaussian.name:
+        model["ceps"] = _IEA37_CEPS
     if "decay" in wake:
         model["wake_expansion_coefficient"] = {"k_a": wake["decay"], "k_b": 0.0}
     return {

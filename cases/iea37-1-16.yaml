@@ -1,0 +1,32 @@
+# IEA Wind Task 37 wind farm layout optimization case study: case 1 (Baker et al., AIAA 2019-0540).
+# The figures are the study's, as the windIO and PyWake packages carry them. The start is its example layout.
+format: 1
+name: iea37-1-16
+description: IEA Task 37 case 1, 16 turbines in a circle
+medium: air
+turbine:
+  diameter_m: 130
+  rated_power_kw: 3350
+  cubic_from_ms: 4
+  cut_in_ms: 4
+  rated_ms: 9.8
+  cut_out_ms: 25
+  thrust_coefficient: 0.8888888888888888    # 8/9 at every speed
+wake: {model: iea37-gaussian}
+objective: aep
+layout:
+  kind: free
+  count: 16
+  min_spacing_m: 260
+  boundary: {center_m: [0, 0], radius_m: 1300}
+  start:
+    x_m: [0, 650, 200.861, -525.861, -525.861, 200.861, 1300, 1051.7221, 401.7221, -401.7221, -1051.7221, -1300,
+      -1051.7221, -401.7221, 401.7221, 1051.7221]
+    y_m: [0, 0, 618.1867, 382.0604, -382.0604, -618.1867, 0, 764.1208, 1236.3735, 1236.3735, 764.1208, 0,
+      -764.1208, -1236.3735, -1236.3735, -764.1208]
+resource:
+  convention: from
+  directions_deg: [0, 22.5, 45, 67.5, 90, 112.5, 135, 157.5, 180, 202.5, 225, 247.5, 270, 292.5, 315, 337.5]
+  probabilities: [0.025, 0.024, 0.029, 0.036, 0.063, 0.065, 0.1, 0.122, 0.063, 0.038, 0.039, 0.083, 0.213, 0.046, 0.032,
+    0.022]
+  speed: {bins_ms: [9.8], probabilities: [[1]]}

@@ -1,0 +1,22 @@
+# Mosetti, Poloni and Diviacco (1994), and Grady, Hussaini and Abdullah (2005), as secondary sources define it.
+format: 1
+name: mosetti-1
+description: Mosetti's 10 × 10 grid with a free count, at 12 m/s from one direction
+medium: air
+turbine: {diameter_m: 40, rated_power_kw: 518.4, cut_in_ms: 0, rated_ms: 12, cut_out_ms: 12, thrust_coefficient: 0.88}  # 0.3 u³ kW
+wake: {model: mosetti, decay: 0.09437}
+layout: {kind: grid, cell_m: 200, boundary: [[[0, 0], [2000, 0], [2000, 2000], [0, 2000]]]}
+resource:
+  convention: from
+  directions_deg: [0]
+  probabilities: [1]
+  speed: {bins_ms: [12], probabilities: [[1]]}
+# The benchmark minimizes N (2/3 + exp(−0.00174 N²) / 3) over the power in kW. That is the cost of a kWh when a
+# turbine costs 8,760 and runs for one year.
+objective: lcoe
+economics:
+  turbine_cost: 8760
+  volume_discount: {share: 0.3333333333333333, rate: 0.00174}
+  years: 1
+  discount_rate: 0
+  currency: units

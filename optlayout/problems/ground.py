@@ -1,0 +1,73 @@
+"""Compile a site to arrays, for kernels that ask where a turbine may stand."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from optlayout.arrays import Floats
+from optlayout.kernels import placing
+from optlayout.kernels.placing import Ground
+from optlayout.search.placement import Placement
+
+_SQUARES = 64
+
+
+def region_ground(region: Any, spacing_m: float) -> Ground:
+    """For a region that is not empty."""
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
+    starts_m, ends_m = (
+        np.concatenate([ring[:-1] for ring in rings]),
+        np.concatenate([ring[1:] for ring in rings]),
+    )
+    has_length = (starts_m != ends_m).any(axis=1)
+    starts_m, ends_m = starts_m[has_length], ends_m[has_length]
+    edges = shapely.STRtree(shapely.linestrings(np.stack([starts_m, ends_m], axis=1)))
+
+    # Uneven margins keep the squares' centres off the edges and corners of a tidy site.
+    size_m = np.ptp(starts_m, axis=0)
+    low_m = starts_m.min(axis=0) - size_m * [math.pi / 100, math.e / 100]
+    square_m = size_m * [1 + math.sqrt(37) / 100, 1 + math.sqrt(31) / 100] / _SQUARES
+    centres = shapely.points(low_m + (np.indices((_SQUARES, _SQUARES)).reshape(2, -1).T + 0.5) * square_m)
+    is_inside = shapely.contains(region, centres)
+    diagonal_m = float(np.hypot(*square_m))
+    _, gaps_m = edges.query_nearest(centres, return_distance=True, all_matches=False)
+    reach_m = np.where(is_inside & (gaps_m > diagonal_m), 0.0, gaps_m + diagonal_m)
+    squares, listed = edges.query(centres, predicate="dwithin", distance=reach_m)
+    return Ground(
+        low_m=low_m,
+        square_m=square_m,
+        is_inside=is_inside.reshape(_SQUARES, _SQUARES),
+        edges_from=np.searchsorted(squares, np.arange(_SQUARES**2 + 1)).astype(np.int64),
+        edge_lists=listed.astype(np.uint32),
+        edges_m=np.column_stack([starts_m, ends_m - starts_m]),
+        cells_m=np.empty((0, 2)),
+        spacing_m=float(spacing_m),
+    )
+
+
+def cell_ground(cells_m: Floats, spacing_m: float) -> Ground:
+    no_squares = (
+        np.zeros(2),
+        np.ones(2),
+        np.zeros((1, 1), np.bool_),
+        np.zeros(2, np.int64),
+        np.zeros(0, np.uint32),
+    )
+    return Ground(*no_squares, np.empty((0, 4)), np.ascontiguousarray(cells_m), float(spacing_m))
+
+
+def compile_kernels(placement: Placement) -> None:
+    """Call each kernel once on nothing, so that no run's clock includes compiling."""
+    ground, slots = placement.ground, len(placement.tables.power)
+    none, no_table, random = np.empty(0), np.empty((0, slots)), np.zeros(1, np.uint64)
+    whole = np.empty(0, np.int64)
+    farm = placing.Farm(whole, none, none, no_table, no_table, np.empty(slots), none, none)
+    tethers = placing.Tethers(whole, whole.reshape(0, 2), none, none.reshape(0, 2))
+    placing.build(farm, placement.tables)
+    placing.anneal(farm, placement.tables, ground, tethers, np.ones(5), 0, random)
+    placing.scatter(none, none, 0, ground, 0, random)
+    placing.admit(none, none, none.reshape(0, 3), 1.0, whole)
+    if not len(ground.cells_m):
+        placing.lattice_points(ground, 1e9 * np.eye(2), np.zeros(2), 0.0, none.reshape(0, 3))

@@ -1,0 +1,103 @@
+"""A free or grid layout with its cables. A genome is a whole Design."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from optlayout.arrays import Floats
+from optlayout.errors import InputError
+from optlayout.kernels.placing import Tethers
+from optlayout.model.case import Case
+from optlayout.model.design import Design
+from optlayout.model.evaluation import evaluate
+from optlayout.model.free_layouts import GridLayout
+from optlayout.model.resource import HOURS_PER_YEAR
+from optlayout.model.result import Result
+from optlayout.problems.free import FreeProblem
+from optlayout.problems.grid import GridProblem
+from optlayout.routing.router import route_network
+from optlayout.search.tracker import Budget
+
+
+class WiredProblem:
+    kind = "wired"
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        bare = replace(case, network=None, objective="lcoe" if case.objective == "lcoe" else "aep")
+        self.layouts = GridProblem(bare) if isinstance(case.layout, GridLayout) else FreeProblem(bare)
+        self.dimension = self.layouts.dimension
+
+    def evaluate(self, designs: Any) -> Floats:
+        return np.array([evaluate(self.case, self.decode(design)).objective for design in designs])
+
+    def decode(self, genome: Any) -> Design:
+        if not isinstance(genome, Design):
+            raise InputError("bits: a layout with routed cables has none; give a design file")
+        return genome
+
+    def wire(self, positions_m: Floats, seed: int, budget: Budget, start: Design | None = None) -> Design:
+        turbines = self.layouts.design_of(positions_m).turbines
+        earlier = start.network if start else None
+        return Design(
+            turbines,
+            route_network(
+                self.case,
+                turbines,
+                seed=seed,
+                iterations=budget.evaluations,
+                seconds=budget.seconds,
+                start=earlier,
+            ),
+        )
+
+    def positions_of(self, design: Design) -> Floats:
+        return design.positions_m() - self.layouts.origin_m
+
+    def tethers(self, design: Design) -> Tethers:
+        """A bent cable pulls toward its nearest bend."""
+        result = evaluate(self.case, design)
+        design, count = result.design, len(design.turbines)
+        assert design.network
+        number = {turbine.id: index for index, turbine in enumerate(design.turbines)}
+        nodes_m = [(turbine.x_m, turbine.y_m) for turbine in design.turbines]
+        links = []
+        for index, (cable, path_m) in enumerate(zip(design.network.cables, design.paths_m(), strict=True)):
+            for end, other, next_m in (
+                (cable.start, cable.end, path_m[1]),
+                (cable.end, cable.start, path_m[-2]),
+            ):
+                if end in number and other in number and not cable.bends_m:
+                    links.append((number[end], index, number[other]))
+                elif end in number:
+                    links.append((number[end], index, len(nodes_m)))
+                    nodes_m.append(next_m)
+        table = np.array(sorted(links), dtype=np.int64)
+        return Tethers(
+            first=np.searchsorted(table[:, 0], np.arange(count + 1)).astype(np.int64),
+            links=np.ascontiguousarray(table[:, 1:]),
+            pulls=self._pulls(result),
+            nodes_m=np.array(nodes_m) - self.layouts.origin_m,
+        )
+
+    def _pulls(self, result: Result) -> Floats:
+        """What a metre of each cable costs in capital and heat, as a share of one turbine's energy."""
+        case, network = self.case, result.design.network
+        assert case.network and network and network.voltage_kv
+        electrical, voltage_kv = case.network, network.voltage_kv
+        per_kwh = result.lcoe_per_kwh if case.objective == "lcoe" else case.economics.tariff_per_kwh
+        worth_per_mw = max(
+            1e-9, 1e3 * (per_kwh or 0.0) * HOURS_PER_YEAR * case.economics.present_worth_factor
+        )
+        model, kinds = case.energy_model, {kind.name: kind for kind in electrical.cable_types(voltage_kv)}
+        rms_share = (
+            float(np.sqrt(model.power_moments(np.zeros(1), np.zeros(1))[0, 1])) / case.turbine.rated_power_mw
+        )
+        pulls = []
+        for cable, loading in zip(network.cables, result.cable_loading, strict=True):
+            kind = kinds[cable.type or ""]
+            rms_mw = loading * kind.rating_mw(voltage_kv, electrical.power_factor) * rms_share
+            heat_mw = kind.loss_per_km_mw2(voltage_kv, electrical.power_factor) * rms_mw**2
+            pulls.append(electrical.cable_cost_per_km(kind, voltage_kv) / worth_per_mw + heat_mw)
+        return np.array(pulls) / (1e3 * model.ideal_mw) * (case.objective != "aep")
