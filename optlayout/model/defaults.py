@@ -99,13 +99,6 @@ def _transformers(
     for name in names:
         if any(transformer.substation == name for transformer in transformers):
             continue
-        rated_mw = tree.nodes[name].units.bit_count() * turbine_mw
-        scheme = min(
-            electrical.transformer_schemes(rated_mw),
-            key=lambda s: (
-                max(0.0, round(rated_mw - s.count * s.mva * electrical.power_factor, 6)),
-                s.count * electrical.transformer_cost(s.mva),
-            ),
-        )
+        scheme = electrical.cheapest_transformers(tree.nodes[name].units.bit_count() * turbine_mw)
         transformers += [Transformer(scheme.mva, name)] * scheme.count
     return tuple(transformers)

@@ -7,6 +7,7 @@ from optlayout.model.cables import CableType, ExportCable, built_in_cables
 from optlayout.model.design import Node
 from optlayout.model.grid import Failure
 from optlayout.model.prices import TRANSFORMER_RANGE_MVA, Prices
+from optlayout.model.site import Site
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class Electrical:
     """Empty `cables` and `transformers` mean the built-in ones.
 
     `disconnectors` says whether cables can be isolated at their turbines; None means only in a network
-    with ties.
+    with ties. `max_feeders` holds at each substation. `substation_areas` gives the id of each substation that
+    may move, and where to.
     """
 
     substations: tuple[Node, ...]
@@ -48,6 +50,8 @@ class Electrical:
     disconnectors: bool | None = None
     prices: Prices = field(default_factory=Prices)
     failures: FailureRates = field(default_factory=FailureRates)
+    max_feeders: int | None = None
+    substation_areas: tuple[tuple[str, Site], ...] = ()
 
     def cable_types(self, voltage_kv: float) -> tuple[CableType, ...]:
         return self.cables or built_in_cables(voltage_kv)
@@ -83,6 +87,16 @@ class Electrical:
         return tuple(
             TransformerScheme(count, max(smallest_mva, math.ceil(10 * needed_mva / count - 1e-9) / 10))
             for count in (fewest, 2 * fewest)
+        )
+
+    def cheapest_transformers(self, rated_mw: float) -> TransformerScheme:
+        """The cheapest scheme that carries this load; if none does, the largest."""
+        return min(
+            self.transformer_schemes(rated_mw),
+            key=lambda s: (
+                max(0.0, round(rated_mw - s.count * s.mva * self.power_factor, 6)),
+                s.count * self.transformer_cost(s.mva),
+            ),
         )
 
     def quoted_transformer_cost(self, mva: float) -> float | None:

@@ -1,0 +1,126 @@
+"""The router against OptiWindNet's HGS on built farms, and on 1,000 turbines.
+
+The first argument is a Python that has OptiWindNet, if this one does not. A second gives the seconds for each
+search, and any more name the farms. Both routers get one core, in turn.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+from harness import finish, report, run_optlayout
+
+from optlayout.formats.case_file import build_case, case_document
+from optlayout.formats.document import Document
+from optlayout.model.cables import built_in_cables
+from optlayout.model.design import Cable, Design, Network
+from optlayout.model.evaluation import evaluate
+from optlayout.runs.route import route
+
+FARMS = (
+    *("Ormonde", "Walney 1", "Borkum Riffgrund 2", "Dudgeon", "Horns Rev 1"),
+    *("DanTysk", "Thanet", "Anholt", "Gwynt y Mor", "London Array"),
+)
+CAPACITIES = "5,9"
+KV = 33
+
+
+def case_data(turbines, substations, capacity, **site):
+    """Horns Rev's wind and the built-in cables, with its turbine scaled so that the largest carries `capacity`."""
+    data = case_document("horns-rev").data
+    rated_kw = 1e3 * built_in_cables(KV)[-1].rating_mw(KV, 1.0) / (capacity + 0.2)
+    curve = data["turbine"]["curve"]
+    curve["power_kw"] = [kw * rated_kw / max(curve["power_kw"]) for kw in curve["power_kw"]]
+    data["turbine"] = {"diameter_m": data["turbine"]["diameter_m"], "curve": curve}
+    x_m, y_m = np.transpose(turbines).tolist()
+    return {
+        **{key: data[key] for key in ("format", "name", "turbine", "resource", "wake")},
+        "layout": {
+            "kind": "fixed",
+            "x_m": x_m,
+            "y_m": y_m,
+            **{key: area for key, area in site.items() if area},
+        },
+        "network": {
+            "substations": [{"x_m": x, "y_m": y} for x, y in substations],
+            "voltage_kv": KV,
+            "topology": "radial",
+        },
+    }
+
+
+def case_of(peer):
+    site = {key: peer[key] for key in ("boundary", "exclusions")}
+    return build_case(
+        Document(case_data(peer["turbines"], peer["substations"], peer["capacity"], **site), peer["farm"])
+    )
+
+
+def peer_result(case, peer):
+    """Its cables are left without types, so `evaluate` gives each the one of least LCC."""
+
+    def name(node):
+        return f"T{node + 1}" if node >= 0 else f"S{-node}"
+
+    cables = tuple(
+        Cable(name(a), name(b), bends_m=tuple(map(tuple, bends))) for a, b, bends in peer["cables"]
+    )
+    result = evaluate(case, Design(case.layout.turbines, Network(cables)))
+    assert abs(result.design.lengths_m().sum() / peer["length_m"] - 1) < 1e-6
+    return result
+
+
+def against_peer(python, seconds, farms):
+    script = Path(__file__).with_name("optiwindnet_peer.py")
+    lines = subprocess.run(
+        [python, script, str(seconds), CAPACITIES, *farms], stdout=subprocess.PIPE, check=True
+    )
+    longer, saved = [], []
+    for peer in map(json.loads, lines.stdout.splitlines()):
+        case = case_of(peer)
+        theirs = peer_result(case, peer)
+        short = route(replace(case, objective="cable-length"), seconds=seconds, jobs=1)
+        cheap = route(case, seconds=seconds, jobs=1)
+        assert short.feasible and cheap.feasible
+        longer.append(100 * (short.objective / peer["length_m"] - 1))
+        saved.append(100 * (theirs.lcc - cheap.lcc) / (theirs.lcc - theirs.costs["wake"]))
+        print(
+            f"     {peer['farm']}, {len(peer['turbines'])} turbines, {peer['capacity']} to a cable: length "
+            f"{longer[-1]:+.2f}%, LCC without wakes {-saved[-1]:+.2f}%; HGS took {peer['seconds']:.1f} s, "
+            f"we {short.run.seconds:.1f} s",
+            flush=True,
+        )
+    report("radial length over HGS's, mean, %", mean(longer), at_most=1)
+    report("radial length over HGS's, worst, %", max(longer), at_most=3)
+    report("farms where our radial LCC is not lower", sum(share <= 1e-9 for share in saved), at_most=0)
+    report("LCC without wakes saved, mean, %", mean(saved), detail=f"least {min(saved):.2f}")
+
+
+def thousand_turbines(seconds):
+    places = np.mgrid[:40, :25].reshape(2, -1).T * 800.0 + np.random.default_rng(0).uniform(
+        -150, 150, (1000, 2)
+    )
+    data = case_data(places, [(x, y) for x in (7600, 23600) for y in (4400, 14800)], 9)
+    data["network"]["topology"] = "auto"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "case.json").write_text(json.dumps(data))
+        whole_s, peak_mb = run_optlayout(
+            "route", folder / "case.json", "--seconds", seconds, "--out", folder / "out"
+        )
+        search_s = json.loads((folder / "out" / "result.json").read_text())["run"]["seconds"]
+    report("1,000 turbines, 4 substations: peak memory, MB", peak_mb, at_most=2000)
+    detail = f"the whole command, with its picture, took {whole_s:.1f} s"
+    report("1,000 turbines, 4 substations: seconds of search", search_s, at_most=seconds, detail=detail)
+
+
+if __name__ == "__main__":
+    python, seconds = [*sys.argv[1:], sys.executable][0], float([*sys.argv[2:], 4][0])
+    against_peer(python, seconds, sys.argv[3:] or FARMS)
+    thousand_turbines(5 * seconds)
+    finish()

@@ -1,0 +1,112 @@
+"""Where a design's cables run, and whether they may."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from optlayout.model.case import Case
+from optlayout.model.design import Design
+from optlayout.model.limits import PENALTY, Violation
+from optlayout.model.site import Area, Circle, shape_of
+
+EDGE_TOLERANCE_M = 0.1  # published boundaries are rounded to this
+
+
+def route_violations(case: Case, design: Design) -> list[Violation]:
+    """Crossings, cables in exclusions, too many feeders, and substations outside their areas."""
+    if design.network is None or case.network is None:
+        return []
+    messages = [f"crossing: cables {first} and {second} cross" for first, second in crossing_cables(design)]
+    if case.site.exclusions:
+        inside_m = _lengths_within_m(design, _merged(case.site.exclusions).buffer(-EDGE_TOLERANCE_M))
+        messages += [
+            f"exclusion: cable {cable.label} runs {length_m:,.1f} m through one"
+            for cable, length_m in zip(design.network.cables, inside_m, strict=True)
+            if length_m > 0
+        ]
+    ends = Counter(name for cable in design.network.cables for name in (cable.start, cable.end))
+    areas, limit = dict(case.network.substation_areas), case.network.max_feeders
+    for node in design.network.substations:
+        if limit is not None and ends[node.id] > limit:
+            messages.append(f"feeders: {node.id} has {ends[node.id]}, over the limit of {limit}")
+        if node.id in areas:
+            outside_m = areas[node.id].outside_m(np.array([[node.x_m, node.y_m]]))[0]
+            if outside_m > EDGE_TOLERANCE_M:
+                messages.append(f"substation: {node.id} stands {outside_m:,.1f} m outside its area")
+    return [Violation(message, PENALTY) for message in messages]
+
+
+def route_warnings(case: Case, design: Design) -> list[str]:
+    """Cables that overlap, or leave the boundary though both their ends are inside it."""
+    if design.network is None or not design.network.cables:
+        return []
+    warnings = []
+    if overlaps := _pairs(design, "1********"):
+        first, second = overlaps[0]
+        warnings.append(
+            f"Cables lie on each other in {len(overlaps)} place(s), such as {first} and {second}."
+        )
+    if case.site.boundary:
+        ends_m = np.array([(path[0], path[-1]) for path in design.paths_m()])
+        has_reason = case.site.outside_m(ends_m.reshape(-1, 2)).reshape(-1, 2).max(axis=1) > EDGE_TOLERANCE_M
+        allowed = _merged(case.site.boundary).buffer(1.5 * EDGE_TOLERANCE_M)
+        outside_m = design.lengths_m() - _lengths_within_m(design, allowed)
+        if strays := np.flatnonzero((outside_m > 1e-3) & ~has_reason).tolist():
+            named = [f"{design.network.cables[i].label} for {outside_m[i]:,.0f} m" for i in strays[:10]]
+            subject = "1 cable leaves" if len(strays) == 1 else f"{len(strays)} cables leave"
+            warnings.append(f"{subject} the boundary: {', '.join(named)}{', and more' * (len(strays) > 10)}.")
+    return warnings
+
+
+def crossing_cables(design: Design) -> list[tuple[str, str]]:
+    """Labels of the pairs of cables that cross away from their ends."""
+    return _pairs(design, "0********")
+
+
+def _lines(design: Design) -> np.ndarray:
+    import shapely
+
+    paths_m = design.paths_m()
+    owners = np.repeat(np.arange(len(paths_m)), [len(path) for path in paths_m])
+    return shapely.linestrings([point for path in paths_m for point in path], indices=owners)
+
+
+def _pairs(design: Design, pattern: str) -> list[tuple[str, str]]:
+    """The cables whose relation fits a DE-9IM pattern."""
+    import shapely
+
+    if design.network is None or not design.network.cables:
+        return []
+    lines, cables = _lines(design), design.network.cables
+    pairs = shapely.STRtree(lines).query(lines).T
+    pairs = pairs[(pairs[:, 0] < pairs[:, 1]) & (shapely.length(lines)[pairs] > 0).all(axis=1)]
+    pairs = pairs[shapely.relate_pattern(lines[pairs[:, 0]], lines[pairs[:, 1]], pattern)]
+    return [(cables[a].label, cables[b].label) for a, b in sorted(pairs.tolist())]
+
+
+def _merged(areas: tuple[Area, ...]) -> Any:
+    import shapely
+
+    def shape(area: Area) -> Any:
+        if not isinstance(area, Circle):
+            return shape_of(area)
+        # So many sides that none strays from the circle by more than a fifth of the tolerance.
+        quarter = int(np.clip(4 * np.sqrt(area.radius_m), 16, 4000))
+        return shapely.Point(area.center_m).buffer(area.radius_m, quad_segs=quarter)
+
+    return shapely.union_all([shape(area) for area in areas])
+
+
+def _lengths_within_m(design: Design, shape: Any) -> np.ndarray:
+    import shapely
+
+    if not design.network or not design.network.cables:
+        return np.zeros(0)
+    lines = _lines(design)
+    shapely.prepare(shape)
+    covered = shapely.covers(shape, lines)
+    lengths_m = np.where(covered, shapely.length(lines), 0.0)
+    partly = shapely.intersects(shape, lines) & ~covered
+    lengths_m[partly] = shapely.length(shapely.intersection(lines[partly], shape))
+    return lengths_m

@@ -1,0 +1,194 @@
+"""The voltages and topologies that a case leaves open, each with what its networks cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optlayout.arrays import Floats
+from optlayout.errors import InfeasibleError, InputError
+from optlayout.kernels.rewiring import Tariff
+from optlayout.model.case import Case
+from optlayout.model.electrical import Electrical
+from optlayout.model.resource import HOURS_PER_YEAR
+
+ROUTED_TOPOLOGIES = ("radial", "branched", "u-ring")
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """`fixed` is what all its networks cost besides, as far as that differs between options."""
+
+    voltage_kv: float
+    topology: str
+    tariff: Tariff
+    fixed: float
+    rate: float  # for a metre of a typical cable
+    room: int  # the most turbines on one substation
+
+
+def make_options(case: Case, mean_mw: Floats, rms_mw: Floats, stations: int, span_m: float) -> list[Option]:
+    """Those that can carry the farm. Raises InfeasibleError if none can."""
+    electrical, count, turbine_mw = case.network, len(mean_mw), case.turbine.rated_power_mw
+    assert electrical is not None
+    by_length = case.objective == "cable-length"
+    topologies = _topologies(case, electrical, by_length)
+    ratings_mw = {
+        kv: max(kind.rating_mw(kv, electrical.power_factor) for kind in electrical.cable_types(kv))
+        for kv in sorted(electrical.voltages_kv)
+    }
+    capacities = {kv: min(count, _fitting(mw, turbine_mw)) for kv, mw in ratings_mw.items()}
+    best_kv = max(capacities, key=capacities.__getitem__)
+    if capacities[best_kv] == 0:
+        raise InfeasibleError(
+            f"no cable can carry one turbine of {turbine_mw:.4g} MW: the largest carries "
+            f"{max(ratings_mw.values()):.4g} MW; raise `network.voltage_kv`, or add a larger cable"
+        )
+    room = _substation_room(electrical, turbine_mw, count, stations)
+    limit = electrical.max_feeders or 2 * count
+
+    def feeders_needed(kv: float, topology: str) -> int:
+        needed = -(-count // (stations * capacities[kv]))
+        return needed + (needed % 2 if topology == "u-ring" and count > 1 else 0)
+
+    choices = [
+        (kv, topology)
+        for kv in ([best_kv] if by_length else capacities)
+        for topology in topologies
+        if capacities[kv] and feeders_needed(kv, topology) <= limit
+    ]
+    if not choices:
+        needed = min(feeders_needed(best_kv, topology) for topology in topologies)
+        raise InfeasibleError(
+            f"the feeder limit is too low: {count} turbines, at most {capacities[best_kv]} to a cable, need {needed} "
+            f"feeders{' at each substation' * (stations > 1)}{', in pairs' * (topologies == ['u-ring'])}, and "
+            f"`network.max_feeders` is {limit}; raise it, or add a larger cable"
+        )
+    station_costs = (
+        np.zeros(count + 1) if by_length or stations == 1 else _station_costs(case, electrical, rms_mw)
+    )
+    options = []
+    for kv, topology in choices:
+        capacity = capacities[kv]
+        tariff, fixed = length_tariff(topology, capacity, limit, mean_mw, rms_mw), 0.0
+        if not by_length:
+            tariff, fixed = _priced(case, electrical, tariff, kv, stations)
+        loads = np.arange(capacity + 1)
+        rates = tariff.price[:-1] + tariff.heat[:-1] * (loads * rms_mw.mean()) ** 2
+        rates += (tariff.below * loads + tariff.whole * capacity) * mean_mw.mean()
+        rates = np.maximum(rates, 1e-6)  # even free cables should be short
+        penalty = 20 * (span_m * float(rates.max()) + abs(tariff.feeder)) + float(np.ptp(station_costs))
+        overload = penalty * np.maximum(np.arange(count + 1) - room, 0)
+        tariff = tariff._replace(
+            penalty=penalty, substation=station_costs + overload, price=np.maximum(tariff.price, 1e-6)
+        )
+        options.append(Option(kv, topology, tariff, fixed, float(rates[1 : capacity // 2 + 2].mean()), room))
+    return options
+
+
+def length_tariff(topology: str, capacity: int, feeder_limit: int, mean_mw: Floats, rms_mw: Floats) -> Tariff:
+    """A metre of cable costs 1, and nothing else costs anything."""
+    rings = topology == "u-ring"
+    return Tariff(
+        capacity=capacity,
+        branches=topology == "branched",
+        rings=rings,
+        most_feeders=max(1, feeder_limit // 2) if rings else feeder_limit,
+        price=np.ones(capacity + 2),
+        heat=np.zeros(capacity + 2),
+        below=0.0,
+        whole=0.0,
+        feeder=0.0,
+        substation=np.zeros(len(mean_mw) + 1),
+        curtailed=np.zeros((2 * capacity + 1, capacity + 1)),
+        breaker_m=0.0,
+        penalty=0.0,
+        mean_mw=mean_mw,
+        rms_mw=rms_mw,
+    )
+
+
+def _fitting(rating_mw: float, turbine_mw: float) -> int:
+    return int(rating_mw * (1 + 1e-9) / turbine_mw)
+
+
+def _topologies(case: Case, electrical: Electrical, by_length: bool) -> list[str]:
+    """Branched networks include the radial ones, and a tie never saves length."""
+    names = [name for name in ROUTED_TOPOLOGIES if {name, "auto"} & set(electrical.topologies)]
+    if not names:
+        raise InputError(
+            f"{case.source}: network.topology: '{electrical.topologies[0]}' is for `optimize` on rows; "
+            "to route, use radial, branched, u-ring or auto"
+        )
+    if "branched" in names:
+        names = [name for name in names if name != "radial"]
+    return names[:1] if by_length else names
+
+
+def _substation_room(electrical: Electrical, turbine_mw: float, count: int, stations: int) -> int:
+    limits_mw = {}
+    if electrical.transformers:
+        limits_mw["transformers"] = electrical.power_factor * max(
+            s.count * s.mva for s in electrical.transformers
+        )
+    if export := electrical.export:
+        limits_mw["export"] = export.circuits * export.type.rating_mw(
+            electrical.grid_voltage_kv, electrical.power_factor
+        )
+    for key, mw in limits_mw.items():
+        if stations * _fitting(mw, turbine_mw) < count:
+            raise InfeasibleError(
+                f"`network.{key}` can carry {mw:.4g} MW at a substation, which is too little for {count} turbines "
+                f"of {turbine_mw:.4g} MW on {stations} substation(s); give a larger rating"
+            )
+    return min([count, *(_fitting(mw, turbine_mw) for mw in limits_mw.values())])
+
+
+def _station_costs(case: Case, electrical: Electrical, rms_mw: Floats) -> Floats:
+    """Transformers and export loss, by the count of turbines served."""
+    counts = np.arange(len(rms_mw) + 1)
+    schemes = [electrical.cheapest_transformers(mw) for mw in (counts * case.turbine.rated_power_mw).tolist()]
+    loss_mwh = HOURS_PER_YEAR * electrical.export_loss_terms()[1] * (counts * rms_mw.mean()) ** 2
+    prices = np.array([scheme.count * electrical.transformer_cost(scheme.mva) for scheme in schemes])
+    return prices + loss_mwh * case.economics.worth_per_yearly_mwh
+
+
+def _priced(
+    case: Case, electrical: Electrical, bare: Tariff, kv: float, stations: int
+) -> tuple[Tariff, float]:
+    """The terms of `evaluate` that depend on the cables, with each type chosen for turbines of average power."""
+    worth, factor, rates = case.economics.worth_per_yearly_mwh, electrical.power_factor, electrical.failures
+    kinds, loads = electrical.cable_types(kv), np.minimum(np.arange(bare.capacity + 2), bare.capacity)
+    price = np.array([electrical.cable_cost_per_km(kind, kv) / 1e3 for kind in kinds])
+    heat = np.array([kind.loss_per_km_mw2(kv, factor) / 1e3 * HOURS_PER_YEAR * worth for kind in kinds])
+    ratings_mw = np.array([kind.rating_mw(kv, factor) for kind in kinds])
+    able = loads[:, None] <= [_fitting(mw, case.turbine.rated_power_mw) for mw in ratings_mw]
+    chosen = np.where(able, price + heat * (loads[:, None] * bare.rms_mw.mean()) ** 2, np.inf).argmin(axis=1)
+
+    # The worth of each MW that a fault holds back, until it is switched around and from then to its repair.
+    (cable_trip, cable_repair), (breaker_trip, breaker_repair) = (
+        worth * per_year * np.diff([0.0, min(rates.switching_h, repair_h), repair_h])
+        for per_year, repair_h in (
+            (rates.cable_per_km.per_year / 1e3, rates.cable_per_km.repair_h),
+            (rates.breaker.per_year, rates.breaker.repair_h),
+        )
+    )
+    isolates = bare.rings if electrical.disconnectors is None else electrical.disconnectors
+    disconnector, farm_mw = electrical.prices.device("disconnector") * isolates, float(bare.mean_mw.sum())
+    breaker = electrical.prices.device("breaker")
+    feeder = breaker + breaker_trip * farm_mw / stations
+    tariff = bare._replace(
+        price=price[chosen],
+        heat=heat[chosen],
+        below=float(cable_repair * (isolates and not bare.rings)),
+        whole=float(cable_trip + cable_repair * (not isolates)),
+        feeder=float((2 * feeder + breaker if bare.rings else feeder) - disconnector),
+    )
+    if bare.rings and isolates:
+        distribution, per_m = case.energy_model.power_distribution, max(cable_repair, 1e-12)
+        taken_mw = np.maximum(np.arange(2 * bare.capacity + 1) * bare.mean_mw.mean(), 1e-12)[:, None]
+        held_mw = taken_mw * np.interp(
+            ratings_mw[chosen[:-1]] / taken_mw, distribution.levels, distribution.excess
+        )
+        tariff = tariff._replace(curtailed=per_m * held_mw, breaker_m=float(breaker_repair / per_m))
+    fixed = 2 * len(bare.mean_mw) * disconnector + farm_mw * (breaker_trip if bare.rings else breaker_repair)
+    return tariff, float(fixed)

@@ -1,0 +1,54 @@
+"""A routing run's budget and trace."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+
+class Pace:
+    """The run ends at the first limit that it reaches. `on_step` hears the share done."""
+
+    def __init__(self, iterations: int | None, seconds: float | None) -> None:
+        self.iteration_limit, self.seconds_limit = iterations, seconds
+        self.on_step: Callable[[float], None] | None = None
+        self.iterations = 0
+        self.interrupted = False
+        self.reserve_s = 0.0  # held back for laying the last networks
+        self.trace: list[tuple[int, float, float]] = []
+        self._start = perf_counter()
+        self._seconds_each = 5e-5
+
+    def start(self) -> None:
+        self._start = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._start
+
+    @property
+    def progress(self) -> float:
+        shares = [
+            (self.iterations, self.iteration_limit),
+            (self.seconds + self.reserve_s, self.seconds_limit),
+        ]
+        return 1.0 if self.interrupted else min(1.0, max(done / limit for done, limit in shares if limit))
+
+    def step(self, share: float, lanes: int) -> list[int]:
+        """The next iterations of each lane, in a round that takes this share of the run and cools in steps."""
+        total = 1000 * lanes
+        if self.seconds_limit:
+            total = int(min(0.05, share * self.seconds_limit / 40) / self._seconds_each) + lanes
+        if self.iteration_limit:
+            total = min(
+                total, int(share * self.iteration_limit / 25) + lanes, self.iteration_limit - self.iterations
+            )
+        return [(total + lane) // lanes for lane in range(lanes)]
+
+    def charge(self, iterations: int, seconds: float) -> None:
+        self.iterations += iterations
+        self._seconds_each = max(seconds, 1e-6) / iterations
+        if self.on_step:
+            self.on_step(self.progress)
+
+    def note(self, cost: float) -> None:
+        if not self.trace or cost < self.trace[-1][2]:
+            self.trace.append((self.iterations, self.seconds, cost))

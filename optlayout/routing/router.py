@@ -1,0 +1,168 @@
+"""Design the cables for turbines at given positions."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from optlayout.errors import InfeasibleError, InputError
+from optlayout.model.cable_choice import choose_cable_types
+from optlayout.model.case import Case
+from optlayout.model.defaults import with_defaults
+from optlayout.model.design import Design, Network, Node
+from optlayout.model.evaluation import evaluate
+from optlayout.model.site import Site
+from optlayout.routing.lanes import Laid, Lane
+from optlayout.routing.links import Links
+from optlayout.routing.options import Option, length_tariff, make_options
+from optlayout.routing.pace import Pace
+from optlayout.routing.rounds import Rounds
+from optlayout.routing.seabed import Seabed
+from optlayout.routing.substations import moved, pulls_of
+
+ITERATIONS_PER_TURBINE = 4000
+REPAIR_ITERATIONS_PER_TURBINE = 40
+_TOO_CLOSE_TO_CALL = 0.01
+
+
+def route_network(
+    case: Case,
+    turbines: tuple[Node, ...],
+    *,
+    seed: int,
+    iterations: int | None = None,
+    seconds: float | None = None,
+    start: Network | None = None,
+) -> Network:
+    """A feasible network with its cable types set, or InfeasibleError naming the cause.
+
+    An iteration is one ruin and recreate, and takes about 10 µs of one core for 74 turbines. Without a limit,
+    a full route takes 4,000 for each turbine, and a repair 40. With `iterations` alone, a seed repeats exactly
+    on any number of threads. `start` is an earlier network of the same turbine ids: it keeps its voltage and
+    topology, and is repaired and improved at a low temperature on one thread.
+    """
+    pace = make_pace(len(turbines), iterations, seconds, repair=start is not None)
+    network = Router(case, turbines, seed, pace).route(start)
+    if pace.interrupted:
+        raise KeyboardInterrupt
+    return network
+
+
+def make_pace(turbines: int, iterations: int | None, seconds: float | None, *, repair: bool = False) -> Pace:
+    if not iterations and not seconds:
+        iterations = turbines * (REPAIR_ITERATIONS_PER_TURBINE if repair else ITERATIONS_PER_TURBINE)
+    return Pace(iterations, seconds)
+
+
+class Router:
+    """After `route`, `best` is the winner as the search saw it, and `search_seconds` the time to find it."""
+
+    def __init__(self, case: Case, turbines: tuple[Node, ...], seed: int, pace: Pace) -> None:
+        if case.network is None:
+            raise InputError(
+                f"{case.source}: network: missing; add one with its `substations` to design cables"
+            )
+        self.case, self.electrical, self.turbines, self.pace = case, case.network, turbines, pace
+        self._random = np.random.default_rng(seed)
+        x_m, y_m = Design(turbines).positions_m().T.copy()
+        moments = case.energy_model.power_moments(x_m, y_m)
+        self._mean_mw, self._rms_mw = moments[:, 0].copy(), np.sqrt(np.maximum(moments[:, 1], 0.0))
+        self._options: list[Option] = []
+
+    def route(self, start: Network | None = None) -> Network:
+        _load_kernels()
+        self.pace.start()
+        found = self._repaired(start) if start else self._searched()
+        self.search_seconds = self.pace.seconds
+        if not found:
+            if self.pace.interrupted:
+                raise KeyboardInterrupt
+            limit = self.electrical.max_feeders
+            raise InfeasibleError(
+                f"no network without crossings was found within the feeder limit of {limit}; "
+                "raise `network.max_feeders`"
+                if limit
+                else "no network was found whose cables fit between the exclusions and the boundary without crossing; "
+                "widen the narrowest corridor, or use `topology: branched`"
+            )
+        # The search's costs are close to those of `evaluate`, which decides between options that nearly tie.
+        finalists: dict[Option, Laid] = {}
+        for laid in found:
+            if laid.cost <= found[0].cost * (1 + _TOO_CLOSE_TO_CALL):
+                finalists.setdefault(laid.option, laid)
+        networks = {self._finished(laid): laid for laid in finalists.values()}
+        network = next(iter(networks))
+        if len(networks) > 1:
+            network = min(
+                networks, key=lambda each: evaluate(self.case, Design(self.turbines, each)).lcc or 0.0
+            )
+        self.best = networks[network]
+        return network
+
+    def _rounds(self, stations: tuple[Node, ...], start: Network | None, *, alike: bool = False) -> Rounds:
+        """With `alike`, only the option that `start` was made with."""
+        seabed = Seabed(self.case.site, self.turbines, stations)
+        if not self._options:
+            self._options = make_options(self.case, self._mean_mw, self._rms_mw, len(stations), seabed.span_m)
+        options = self._options
+        if start and alike:
+            rings = any(cable.normally_open for cable in start.cables)
+            options = [o for o in options if o.voltage_kv == start.voltage_kv] or options
+            options = [o for o in options if o.tariff.rings == rings] or options
+        return Rounds(seabed, options, self.pace, self._random, start)
+
+    def _repaired(self, start: Network, until: float = 1.0) -> list[Laid]:
+        earlier, free = {node.id: node for node in start.substations}, dict(self.electrical.substation_areas)
+        stations = tuple(earlier.get(n.id, n) if n.id in free else n for n in self.electrical.substations)
+        stations = moved(self.case, self.turbines, stations, pulls_of(start, self.turbines, heads_only=True))
+        rounds = self._rounds(stations, start, alike=True)
+        rounds.repair(until)
+        return rounds.found
+
+    def _searched(self) -> list[Laid]:
+        stations = moved(self.case, self.turbines, self.electrical.substations, {})
+        if not self.electrical.substation_areas:
+            return self._search(stations, None, 1.0)
+        # Route and move in turn: first amid the turbines served, then toward the ends of the feeders.
+        found = latest = self._search(stations, None, 0.08)
+        for until, heads_only in ((0.16, False), (0.24, False), (0.32, True), (0.4, True), (0.95, True)):
+            if not found or self.pace.progress >= until:
+                continue
+            network = (found if heads_only else latest or found)[0].network
+            pulls = pulls_of(network, self.turbines, heads_only=heads_only)
+            latest = self._search(moved(self.case, self.turbines, network.substations, pulls), network, until)
+            found = sorted(found + latest, key=lambda laid: laid.cost)
+        if found and self.pace.progress < 1:
+            found += self._repaired(found[0].network)
+        return sorted(found, key=lambda laid: laid.cost)
+
+    def _search(self, stations: tuple[Node, ...], start: Network | None, until: float) -> list[Laid]:
+        rounds = self._rounds(stations, start)
+        rounds.search(until)
+        return rounds.found
+
+    def _finished(self, laid: Laid) -> Network:
+        """Switchgear and transformers are left to the case's defaults."""
+        asked = self.electrical.topologies
+        network = replace(
+            laid.network, topology=laid.option.topology if asked == (laid.option.topology,) else None
+        )
+        design = with_defaults(
+            Design(self.turbines, network), self.electrical, self.case.turbine.rated_power_mw
+        )
+        assert design.network is not None
+        types = choose_cable_types(self.case, design, self._mean_mw, self._rms_mw)
+        cables = tuple(
+            replace(cable, type=kind.name) for cable, kind in zip(network.cables, types, strict=True)
+        )
+        return replace(network, cables=cables, topology=design.network.topology)
+
+
+@cache
+def _load_kernels() -> None:
+    """Route two turbines, so that compiling is not charged to a search's seconds."""
+    seabed = Seabed(Site(), (Node("T1", 1.0, 0.0), Node("T2", 2.0, 0.0)), (Node("S1", 0.0, 0.0),))
+    option = Option(1.0, "u-ring", length_tariff("u-ring", 1, 2, np.ones(2), np.ones(2)), 0.0, 1.0, 2)
+    lane = Lane(seabed, Links(seabed, 1, []), option, np.array([[0, 2], [1, 0]]), 1.0, 0)
+    lane.anneal(0.1, 0)
+    lane.laid()

@@ -1,0 +1,169 @@
+"""Where cables may run: inside the boundary and around the exclusions."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from optlayout.arrays import Floats, Ints
+from optlayout.errors import InfeasibleError
+from optlayout.kernels.cable_paths import shortest_bends
+from optlayout.model.design import Node
+from optlayout.model.route_checks import EDGE_TOLERANCE_M
+from optlayout.model.site import Area, Circle, Site, shape_of
+
+CLEARANCE_M = 5.0
+_CIRCLE_SIDES = 48
+_HAIR_M = 1e-5  # keeps a node on an edge strictly inside the walls
+
+
+@dataclass(frozen=True)
+class Waters:
+    """`corners_m` are the places from which to round the walls, and `tight_m` those right beside them."""
+
+    walls_m: Floats
+    corners_m: Floats
+    tight_m: Floats
+    part_of: Ints  # the connected part that each node stands in, or -1
+
+
+class Seabed:
+    """Nodes are the turbines and then the substations.
+
+    A cable keeps to `inner` if both its ends stand in one part of it. `outer` adds the water that must be
+    crossed to reach a node outside the boundary, or a part of the site that has no substation.
+    """
+
+    def __init__(self, site: Site, turbines: tuple[Node, ...], substations: tuple[Node, ...]) -> None:
+        self.nodes, self.turbines = (*turbines, *substations), len(turbines)
+        self.points_m = points_m = np.array([(node.x_m, node.y_m) for node in self.nodes], dtype=np.float64)
+        x_m, y_m = points_m.T
+        self.distances_m = np.hypot(x_m[: self.turbines, None] - x_m, y_m[: self.turbines, None] - y_m)
+        gaps_m = np.where(self.distances_m > 0, self.distances_m, 1e9).min(axis=1)
+        self.spacing_m = min(float(np.median(gaps_m)), float(self.distances_m.max()) or 1.0)
+        self.gap_m = min(CLEARANCE_M, float(gaps_m.min()) / 20)
+
+        excluded_m = site.excluded_m(points_m)
+        if excluded_m.max() > EDGE_TOLERANCE_M:
+            node = self.nodes[int(excluded_m.argmax())]
+            raise InfeasibleError(
+                f"an exclusion cuts off {node.id}, which stands {excluded_m.max():,.1f} m inside it; "
+                "move one of the two"
+            )
+        barred = shapely.union_all([_outline(area, points_m, around=True) for area in site.exclusions])
+        barred = barred.buffer(-excluded_m.max() - _HAIR_M, join_style="mitre")
+        inner, outer = self._bounded(site, barred)
+        west, south, east, north = outer.bounds
+        self.span_m = float(np.hypot(east - west, north - south))
+        self.inner = self._waters(inner.difference(barred))
+        self.outer = self.inner if outer is inner else self._waters(outer.difference(barred))
+        part_of = self.outer.part_of
+        self.require_reached(
+            (part_of[: self.turbines] >= 0) & np.isin(part_of, part_of[self.turbines :])[: self.turbines]
+        )
+
+    def require_reached(self, reached: np.ndarray) -> None:
+        if names := [self.nodes[index].id for index in np.flatnonzero(~reached).tolist()]:
+            raise InfeasibleError(
+                f"an exclusion cuts off {', '.join(names[:10])}{' and more' * (len(names) > 10)} from every "
+                "substation; leave a corridor for cables inside the boundary"
+            )
+
+    def waters_for(self, first: int, second: int) -> list[Waters]:
+        """In the order to try them."""
+        if self.outer is self.inner or not self.inner.part_of[first] == self.inner.part_of[second] >= 0:
+            return [self.outer]
+        return [self.inner, self.outer]
+
+    def path_m(
+        self,
+        first: int,
+        second: int,
+        cables_m: Floats | None = None,
+        posts_m: Floats | None = None,
+        *,
+        tight: bool = False,
+    ) -> Floats | None:
+        """The shortest path between two nodes, with both ends, that also avoids any cables and posts given."""
+        span_m = self.points_m[[first, second]].ravel()
+        for waters in self.waters_for(first, second):
+            bars_m, corners_m = waters.walls_m, waters.corners_m
+            if cables_m is not None:
+                bars_m = np.vstack([bars_m, cables_m])
+            if tight:
+                corners_m = np.vstack([corners_m, waters.tight_m])
+            passed_m = self.points_m[:0] if posts_m is None else posts_m
+            found, bends_m = shortest_bends(
+                span_m, bars_m, len(waters.walls_m), corners_m, passed_m, self.gap_m, 10 * self.span_m
+            )
+            if found:
+                return np.vstack([span_m[:2], bends_m[::-1], span_m[2:]])
+        return None
+
+    def _bounded(self, site: Site, barred: Any) -> tuple[Any, Any]:
+        points = shapely.points(self.points_m)
+        margin_m = max(self.spacing_m / 2, 40 * self.gap_m)
+        if not site.boundary:
+            everything = shapely.GeometryCollection([shapely.multipoints(points), barred])
+            frame = shapely.box(*(np.array(everything.bounds) + 4 * margin_m * np.array([-1, -1, 1, 1])))
+            return frame, frame
+        merged = shapely.union_all([_outline(area, self.points_m, around=False) for area in site.boundary])
+        parts = shapely.get_parts(merged)
+        distances_m = shapely.distance(parts[:, None], points)
+        outside_m, home = distances_m.min(axis=0), distances_m.argmin(axis=0)
+        strays = outside_m > EDGE_TOLERANCE_M
+        inner = merged.buffer(outside_m[~strays].max(initial=0.0) + _HAIR_M, join_style="mitre")
+        if not strays.any() and set(home[: self.turbines]) <= set(home[self.turbines :]):
+            return inner, inner
+        reach = shapely.buffer(points[strays], margin_m, quad_segs=2)
+        bays = shapely.get_parts(shapely.GeometryCollection([inner, *reach]).convex_hull.difference(inner))
+        opened = [
+            bay.buffer(1e-3, join_style="mitre")
+            for bay in bays
+            if shapely.intersects(bay, points[strays]).any() or shapely.dwithin(bay, parts, 1.0).sum() > 1
+        ]
+        return inner, shapely.union_all([inner, *opened])
+
+    def _waters(self, region: Any) -> Waters:
+        part_of = np.full(len(self.points_m), -1)
+        walls, corners, outward = [np.zeros((0, 4))], [np.zeros((0, 2))], [np.zeros((0, 2))]
+        for index, part in enumerate(shapely.get_parts(shapely.remove_repeated_points(region))):
+            if part.is_empty:
+                continue
+            part_of[shapely.intersects_xy(part, *self.points_m.T)] = index
+            for ring in shapely.get_rings(shapely.geometry.polygon.orient(part)):
+                ring_m = shapely.get_coordinates(ring)
+                onward = np.diff(ring_m, axis=0)
+                onward /= np.hypot(*onward.T)[:, None]
+                arriving = np.roll(onward, 1, axis=0)
+                juts = arriving[:, 0] * onward[:, 1] - arriving[:, 1] * onward[:, 0] < -1e-9
+                away = (arriving - onward)[juts]
+                walls.append(np.hstack([ring_m[:-1], ring_m[1:]]))
+                corners.append(ring_m[:-1][juts])
+                outward.append(away / np.hypot(*away.T)[:, None])
+        wide_m, tight_m = (
+            np.vstack(corners) + share * self.gap_m * np.vstack(outward) for share in (1.6, 0.02)
+        )
+        has_room = shapely.intersects_xy(region, *wide_m.T)
+        return Waters(np.vstack(walls), np.where(has_room[:, None], wide_m, tight_m), tight_m, part_of)
+
+
+def _outline(area: Area, points_m: Floats, *, around: bool) -> Any:
+    """A circle becomes a polygon around it or within it, which touches it beside each node near its edge."""
+    if not isinstance(area, Circle):
+        return shape_of(area)
+    east_m, north_m = (points_m - area.center_m).T
+    near = np.abs(np.hypot(east_m, north_m) / area.radius_m - 1) < 0.005
+    angles = np.append(
+        np.linspace(0, 2 * np.pi, _CIRCLE_SIDES, endpoint=False),
+        np.arctan2(north_m, east_m)[near] % (2 * np.pi),
+    )
+    angles = np.unique(angles.round(12))
+    radii_m = np.full(len(angles), area.radius_m)
+    if around:
+        half = np.diff(angles, append=2 * np.pi) / 2
+        angles, radii_m = angles + half, radii_m / np.cos(half)
+    return shapely.Polygon(
+        area.center_m + radii_m[:, None] * np.c_[np.cos(angles), np.sin(angles)]
+    ).convex_hull

@@ -1,0 +1,74 @@
+"""Design the cables of a fixed layout."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from optlayout.errors import InputError
+from optlayout.kernels.threads import thread_limit
+from optlayout.model.case import Case
+from optlayout.model.design import Design, Node, numbered_nodes
+from optlayout.model.evaluation import evaluate
+from optlayout.model.layouts import FixedLayout, RowLayout
+from optlayout.model.result import Result, Run
+from optlayout.runs.single import Interrupted
+from optlayout.search.tracker import Budget, require_whole
+
+
+def route(
+    case: Case,
+    seed: int = 1,
+    *,
+    design: Design | None = None,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    jobs: int | None = None,
+    on_step: Callable[[float], None] | None = None,
+) -> Result:
+    """The best network found for the case's turbines, or for those of `design`, whose cables are ignored.
+
+    `evaluations` and `seconds` bound the search. `jobs` is the most threads to use; without `seconds` it changes
+    no result. `on_step` hears the share done. Raises InfeasibleError if no network can meet the case's limits,
+    and Interrupted at Ctrl-C.
+    """
+    from optlayout.routing.router import Router, make_pace
+
+    Budget(evaluations, seconds)
+    require_whole("seed", seed, 0)
+    if jobs is not None:
+        require_whole("jobs", jobs, 1)
+    turbines = design.turbines if design else _turbines(case)
+    pace = make_pace(len(turbines), evaluations, seconds)
+    pace.on_step = on_step
+    with thread_limit(jobs):
+        router = Router(case, turbines, seed, pace)
+        result = evaluate(case, Design(turbines, router.route()))
+    # The search leaves out the terms that no cable changes.
+    unchanging = result.objective - router.best.cost
+    follows_objective = case.objective in ("lcc", "cable-length") and result.feasible
+    trace = [(count, at_s, cost + unchanging) for count, at_s, cost in pace.trace if cost >= router.best.cost]
+    run = Run(
+        solver="router",
+        seed=int(seed),
+        evaluations=pace.iterations,
+        iterations=pace.iterations,
+        seconds=router.search_seconds,
+        interrupted=pace.interrupted,
+        trace=tuple(trace)
+        if follows_objective
+        else ((pace.iterations, router.search_seconds, result.objective),),
+    )
+    result = replace(result, run=run)
+    if pace.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _turbines(case: Case) -> tuple[Node, ...]:
+    if isinstance(case.layout, FixedLayout):
+        return case.layout.turbines
+    if isinstance(case.layout, RowLayout):
+        return numbered_nodes("T", case.layout.positions_m())
+    raise InputError(
+        f"{case.source}: layout: has no fixed positions to route; give them with --design, "
+        "or run `optlayout optimize` to search positions and cables together"
+    )
