@@ -120,7 +120,6 @@ def _nodes_in_site(marks: Marks, site: Site) -> tuple[Node, ...]:
     require_own_places(nodes, marks.places)
     for index, place, distance_m in site.strays(Design(nodes).positions_m(), EDGE_TOLERANCE_M):
         node = nodes[index]
-        raise InputError(
-            f"{marks.places[index]}: {node.id} at ({node.x_m:.10g}, {node.y_m:.10g}) stands {distance_m:,.1f} m {place}; move it"
-        )
+        where = f"{node.id} at ({node.x_m:.10g}, {node.y_m:.10g})"
+        raise InputError(f"{marks.places[index]}: {where} stands {distance_m:,.1f} m {place}; move it")
     return nodes

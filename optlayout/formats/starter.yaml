@@ -36,6 +36,8 @@ layout:
   across_m: 240               # between rows
   origin_m: [200, -360]       # the first turbine of the first row
   bearing_deg: 90             # rows run east; the next row lies to the left
+  # To place turbines freely, with `topology: auto` below:
+  # layout: {kind: free, count: 24, min_spacing_m: 60, boundary: [[[0, -400], [900, -400], [900, 400], [0, 400]]]}
   # For given positions, with `objective: aep` or a design file:
   # layout: {kind: fixed, x_m: [0, 100, 200], y_m: [0, 0, 0]}
   # layout: {kind: fixed, file: turbines.csv, boundary: lease.geojson}    # metres, or longitude and latitude

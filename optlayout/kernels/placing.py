@@ -119,7 +119,7 @@ def _has_room(x_m: Floats, y_m: Floats, count: int, x: float, y: float, spacing_
 
 
 @inlined
-def _power(power: Floats, slot: int, squared: float) -> float:
+def _power(power: Floats, slot: int | np.uint64, squared: float) -> float:
     place = math.sqrt(min(squared, 1.0)) * (power.shape[1] - 2)
     cell = np.uint32(np.int32(place))
     return power[slot, cell] + (place - cell) * (power[slot, cell + np.uint32(1)] - power[slot, cell])
@@ -147,8 +147,8 @@ def _wakes_of(farm: Farm, tables: MoveTables, count: int, x: float, y: float, si
         angle = math.pi / 2 - angle if abs(dx) > abs(dy) else angle
         angle = math.pi - angle if dy < 0 else angle
         bearing[j] = -angle if dx < 0 else angle
-    for slot in range(len(own)):
-        own[slot] = 0.0
+    for each in range(len(own)):
+        own[each] = 0.0
     gain, buckets_per_radian = 0.0, len(first_angle) / (3 * math.pi)
     one = np.uint64(1)
     for j in range(count):
@@ -178,8 +178,8 @@ def _wakes_of(farm: Farm, tables: MoveTables, count: int, x: float, y: float, si
             gain += after - energy[j, slot]
             if sign != 0:
                 squared[j, slot], energy[j, slot] = total, after
-    for slot in range(len(own)):
-        gain += _power(power, slot, own[slot])
+    for each in range(len(own)):
+        gain += _power(power, each, own[each])
     return gain
 
 
@@ -220,8 +220,7 @@ def anneal(
 ) -> float:
     """Try `moves` moves at one temperature, and return the energy gained.
 
-    `plan` is the temperature, the shortest and longest step in metres, the share of jumps to anywhere, and the
-    distance past which a turbine leaves its cables. It is then judged by energy alone, until they are repaired.
+    `plan` is the temperature, the shortest and longest step in metres, and the share of jumps to anywhere.
     """
     x_m, y_m, squared, energy = farm.x_m, farm.y_m, farm.squared, farm.energy
     last, gained = len(x_m) - 1, 0.0
@@ -248,14 +247,9 @@ def anneal(
                 new_x, new_y, _ = onto_site(ground, x + 2 * step_m * dx, y + 2 * step_m * dy)
             if _has_room(x_m, y_m, last, new_x, new_y, ground.spacing_m):
                 there = _wakes_of(farm, tables, last, new_x, new_y, 0.0)
-                leaves = (new_x - x) ** 2 + (new_y - y) ** 2 > plan[4] ** 2
-                gain = there - here
-                if not leaves:
-                    gain -= _drag(tethers, number, new_x, new_y) - _drag(tethers, number, x, y)
+                gain = there - here - _drag(tethers, number, new_x, new_y) + _drag(tethers, number, x, y)
                 if gain >= 0 or _uniform(random) < math.exp(gain / temperature):
                     x, y, here = new_x, new_y, there
-                    for k in range(tethers.first[number], tethers.first[number + leaves]):
-                        tethers.pulls[tethers.links[k, 0]] = 0.0
         tethers.nodes_m[number, 0], tethers.nodes_m[number, 1] = x, y
         _set_down(farm, tables, last, x, y)
         gained += here - start

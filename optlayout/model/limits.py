@@ -57,7 +57,9 @@ def layout_violations(case: Case, design: Design) -> list[Violation]:
     ):
         message = f"count: the design has {placed} turbines, not {layout.count}"
         if placed < (layout.count or 0):
-            message = f"count: only {placed} of the {layout.count} turbines are placed, {layout.min_spacing_m:g} m apart"
+            message = (
+                f"count: only {placed} of the {layout.count} turbines fit {layout.min_spacing_m:g} m apart"
+            )
         violations.append(Violation(message, penalty))
     if not isinstance(layout, FixedLayout):
         tolerance_m = ROW_EDGE_TOLERANCE_M if isinstance(layout, RowLayout) else EDGE_TOLERANCE_M

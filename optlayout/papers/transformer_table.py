@@ -19,7 +19,7 @@ from optlayout.studies.transformers import (
 
 UNIT_CNY = 1e4
 # The paper's Tables 2 and 3, for 1 × 300, 2 × 150, 2 × 180 and 2 × 300 MVA.
-PUBLISHED = {
+PUBLISHED: dict[str, tuple[float, ...]] = {
     "initial": (1628, 1737, 1935, 3257),
     "operation": (900, 1067, 1234, 1644),
     "minor_overhauls": (195.1, 208.1, 231.9, 390.3),

@@ -66,7 +66,7 @@ def compile_kernels(placement: Placement) -> None:
     farm = placing.Farm(whole, none, none, no_table, no_table, np.empty(slots), none, none)
     tethers = placing.Tethers(whole, whole.reshape(0, 2), none, none.reshape(0, 2))
     placing.build(farm, placement.tables)
-    placing.anneal(farm, placement.tables, ground, tethers, np.ones(5), 0, random)
+    placing.anneal(farm, placement.tables, ground, tethers, np.ones(4), 0, random)
     placing.scatter(none, none, 0, ground, 0, random)
     placing.admit(none, none, none.reshape(0, 3), 1.0, whole)
     if not len(ground.cells_m):

@@ -27,13 +27,14 @@ class RowProblem(BinaryGenome):
         self.case = case
         self._designs = RowDesigns(case)
         super().__init__(self._designs.shift_genes + self._designs.electrical_genes)
+        self._turbines = self._designs.layout.count
         self._shifts = len(self._designs.shift_genes)
         self._wake_tables = build_wake_tables(self._designs)
         self._cost_tables = build_cost_tables(self._designs)
         if self._wake_tables:
-            self._seconds_per_design = case.layout.count * (len(case.resource.toward_deg) + 4) * 2e-9
+            self._seconds_per_design = self._turbines * (len(case.resource.toward_deg) + 4) * 2e-9
         else:
-            self._seconds_per_design = case.energy_model.seconds_per_layout(case.layout.count)
+            self._seconds_per_design = case.energy_model.seconds_per_layout(self._turbines)
         self.evaluate(np.zeros((1, self.n_bits), np.uint8))  # compile now, so that no run's clock includes it
 
     def evaluate(self, bits: ArrayLike) -> Floats:
@@ -45,7 +46,7 @@ class RowProblem(BinaryGenome):
             values = self._decode(genomes[part])
             kernels.score(values, self._power(values), self._cost_tables, costs[part])
 
-        max_rows = max(1, _TURBINES_PER_SLICE // self.case.layout.count)
+        max_rows = max(1, _TURBINES_PER_SLICE // self._turbines)
         for_slices(score, len(genomes), self._seconds_per_design, max_rows)
         return costs
 
@@ -89,7 +90,7 @@ class RowProblem(BinaryGenome):
         return self.encode(candidates[order]), costs[order]
 
     def _power(self, values: Ints) -> Floats:
-        power = np.empty((len(values), self.case.layout.count, 2))
+        power = np.empty((len(values), self._turbines, 2))
         if self._wake_tables:
             tabled_power(values, self._wake_tables, power)
         else:

@@ -56,7 +56,9 @@ def design_headline(case: Case, result: Result) -> str:
     efficiency = f"a farm efficiency of {result.energy.efficiency:.1%}"
     network = result.design.network
     if case.objective == "lcoe":
-        return f"The best design's energy costs {amount(result.lcoe_per_kwh)} {result.currency} a kWh, with {efficiency}."
+        return (
+            f"The best design costs {amount(result.lcoe_per_kwh)} {result.currency} a kWh, with {efficiency}."
+        )
     if case.objective != "aep" and network:
         return (
             f"The best design has a life-cycle cost of {amount(result.lcc)} {result.currency}, "

@@ -58,11 +58,15 @@ class Annealing:
         )
         if not self._loss:
             self._loss = max(1e-4, 1 - placing.build(self._farm, tables) / len(self._farm.x_m))
+        # Cables add to what is at stake in a move, and a jump would have to drag them along.
+        pulls, count = self.tethers.pulls, len(self._farm.x_m)
+        stake = max(self._loss, float(pulls.sum()) * self._pitch_m / count)
+        jump_share = _JUMP_SHARE / 10 if pulls.any() else _JUMP_SHARE
         while self.done < end:
             logs = np.log([self._heat, self._heat / 10, _COLD])
             heat = math.exp(np.interp(self.done / self.steps, [0, _SHAPING_SHARE, 1], logs))
             step_m = self._pitch_m * math.sqrt(heat)
-            plan = np.array([heat * self._loss, 0.2 * step_m, 3 * step_m, _JUMP_SHARE, 1.5 * self._pitch_m])
+            plan = np.array([heat * stake, 0.2 * step_m, 3 * step_m, jump_share])
             moves = min(self._stage, self.steps - self.done)
             placing.anneal(self._farm, tables, ground, self.tethers, plan, moves, self._random)
             self.done += moves

@@ -10,11 +10,12 @@ from typing import Any, cast
 import numpy as np
 
 from optlayout.arrays import Floats
+from optlayout.errors import InfeasibleError
 from optlayout.search.placement import WiredProblem
 from optlayout.search.tracker import Budget, Search, SearchOver
 from optlayout.solvers.annealing_job import Annealing, run_jobs
 
-_HEATS = (0.01, 0.04)  # over the chains
+_HEATS = (0.007, 0.02)  # over the chains
 _STRETCHES = 10
 # Shares of the budget. The repairs' is for all of them together.
 _LAYOUT, _FIRST_ROUTE, _REPAIRS, _LAST_ROUTE = 0.3, 0.03, 0.08, 0.06
@@ -34,7 +35,12 @@ def search_jointly(
 
     def wired(positions_m: Floats, share: float, start: Any = None) -> Any:
         budget = Budget(1) if search.is_over else part(share)
-        design = problem.wire(positions_m, int(rng.integers(2**31)), budget, start)
+        try:
+            design = problem.wire(positions_m, int(rng.integers(2**31)), budget, start)
+        except InfeasibleError:
+            if search.best_genome is None:
+                raise
+            return start  # these positions could not be wired; the earlier design stands
         if budget.evaluations:
             search.charge(max(0, min(budget.evaluations, (total.evaluations or 0) - search.evaluations) - 1))
         search.evaluate(np.array([design], dtype=object), already_found=True)
@@ -62,6 +68,7 @@ def search_jointly(
         for stretch in range(_STRETCHES):
             for job, design in zip(jobs, designs, strict=True):
                 job.tethers = problem.tethers(design)
+                job.tethers.nodes_m[: len(start_m)] = job.positions_m
                 job.replan(stretch / _STRETCHES, moves_left(_STRETCHES - stretch))
             run_jobs(search, jobs, (stretch + 1) / _STRETCHES)
             share = _REPAIRS / (_STRETCHES * chains)

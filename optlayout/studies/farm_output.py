@@ -115,7 +115,7 @@ def _sampled_speeds(case: Case, speeds_ms: Floats) -> Floats:
     """Where to work out the farm's power: closely while it rises, and on both sides of cut-in and cut-out."""
     knots_ms = case.turbine.curve.knots_ms
     power_mw = case.turbine.power_mw(knots_ms)
-    cut_in_ms, rated_ms, cut_out_ms = knots_ms[[0, np.argmax(power_mw >= 0.999 * power_mw.max()), -1]]
+    cut_in_ms, rated_ms, cut_out_ms = knots_ms[[0, int(np.argmax(power_mw >= 0.999 * power_mw.max())), -1]]
     sampled_ms = np.concatenate(
         [
             np.linspace(cut_in_ms, rated_ms, _MOST_SPEEDS // 2),

@@ -79,7 +79,7 @@ def test_moves_scored_incrementally_add_up_to_the_full_energy(wake, base):
     tethers = placing.Tethers(
         np.zeros(15, np.int64), np.empty((0, 2), np.int64), np.empty(0), np.empty((14, 2))
     )
-    plan, random = np.array([0.05, 10, 500, 0.2, np.inf]), np.ones(1, np.uint64)
+    plan, random = np.array([0.05, 10, 500, 0.2]), np.ones(1, np.uint64)
     energy = placing.build(farm, placement.tables)
     energy += placing.anneal(farm, placement.tables, placement.ground, tethers, plan, 3000, random)
     full_mwh = -problem.evaluate(problem.genome_of(positions_of(farm)))[0]

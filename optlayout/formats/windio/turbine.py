@@ -85,7 +85,9 @@ def _power_kw(performance: Part, diameter_m: float, density_kg_m3: float, assump
     assumptions.append(
         "The file has no power curve; power rises as the cube of the speed above cut-in, as in IEA Wind Task 37."
     )
-    return cubic_series(CubicCurve(performance["rated_power"].positive() / 1e3, *speeds_ms, speeds_ms[0]))
+    cut_in_ms, rated_ms, cut_out_ms = speeds_ms
+    rated_kw = performance["rated_power"].positive() / 1e3
+    return cubic_series(CubicCurve(rated_kw, cut_in_ms, rated_ms, cut_out_ms, cubic_from_ms=cut_in_ms))
 
 
 def turbine_data(turbine: Turbine, name: str, assumptions: list[str]) -> dict[str, Any]:
