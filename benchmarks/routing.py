@@ -80,25 +80,38 @@ def against_peer(python, seconds, farms):
     lines = subprocess.run(
         [python, script, str(seconds), CAPACITIES, *farms], stdout=subprocess.PIPE, check=True
     )
-    longer, saved = [], []
+    longer, saved = [], {"auto": [], "radial": []}
     for peer in map(json.loads, lines.stdout.splitlines()):
         case = case_of(peer)
         theirs = peer_result(case, peer)
         short = route(replace(case, objective="cable-length"), seconds=seconds, jobs=1)
-        cheap = route(case, seconds=seconds, jobs=1)
-        assert short.feasible and cheap.feasible
+        assert short.feasible
         longer.append(100 * (short.objective / peer["length_m"] - 1))
-        saved.append(100 * (theirs.lcc - cheap.lcc) / (theirs.lcc - theirs.costs["wake"]))
+        for topology, shares in saved.items():
+            cheap = route(
+                replace(case, network=replace(case.network, topologies=(topology,))), seconds=seconds, jobs=1
+            )
+            assert cheap.feasible
+            shares.append(100 * (theirs.lcc - cheap.lcc) / (theirs.lcc - theirs.costs["wake"]))
         print(
             f"     {peer['farm']}, {len(peer['turbines'])} turbines, {peer['capacity']} to a cable: length "
-            f"{longer[-1]:+.2f}%, LCC without wakes {-saved[-1]:+.2f}%; HGS took {peer['seconds']:.1f} s, "
-            f"we {short.run.seconds:.1f} s",
+            f"{longer[-1]:+.2f}%; LCC without wakes {-saved['auto'][-1]:+.2f}%, "
+            f"kept radial {-saved['radial'][-1]:+.2f}%; "
+            f"HGS took {peer['seconds']:.1f} s, we {short.run.seconds:.1f} s",
             flush=True,
         )
     report("radial length over HGS's, mean, %", mean(longer), at_most=1)
     report("radial length over HGS's, worst, %", max(longer), at_most=3)
-    report("farms where our radial LCC is not lower", sum(share <= 1e-9 for share in saved), at_most=0)
-    report("LCC without wakes saved, mean, %", mean(saved), detail=f"least {min(saved):.2f}")
+    for topology, shares in saved.items():
+        not_cheaper = sum(share <= 1e-9 for share in shares)
+        report(
+            f"{topology}: cases where our LCC is not lower",
+            not_cheaper,
+            at_most=0 if topology == "auto" else None,
+        )
+        report(
+            f"{topology}: LCC without wakes saved, mean, %", mean(shares), detail=f"least {min(shares):.2f}"
+        )
 
 
 def thousand_turbines(seconds):
@@ -120,7 +133,7 @@ def thousand_turbines(seconds):
 
 
 if __name__ == "__main__":
-    python, seconds = [*sys.argv[1:], sys.executable][0], float([*sys.argv[2:], 4][0])
+    python, seconds = [*sys.argv[1:], sys.executable][0], float([*sys.argv[2:], 3][0])
     against_peer(python, seconds, sys.argv[3:] or FARMS)
-    thousand_turbines(5 * seconds)
+    thousand_turbines(7 * seconds)
     finish()

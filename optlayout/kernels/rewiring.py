@@ -15,7 +15,8 @@ from optlayout.kernels.borrowing import borrowing
 # Columns of Forest.nodes. COUNT is the turbines from a node down, and CLOSING the link that ends its ring.
 PARENT, CHILD, SIBLING, CHILDREN, COUNT, CLOSING = range(6)
 # Columns of Forest.sums, each from a node down. LENGTH includes the link to its parent.
-MEAN, RMS, LENGTH = range(3)
+# RING is the cost of the ring that a node heads, or 0 if it has changed since that was worked out.
+MEAN, RMS, LENGTH, RING = range(4)
 NONE = -1
 _LONGEST_CUT = 10
 _MOST_FEEDERS_CUT = 4
@@ -100,11 +101,12 @@ def _hang(graph: Graph, forest: Forest, node: int, parent: int) -> None:
         while nodes[elder, SIBLING] != node:
             elder = nodes[elder, SIBLING]
         nodes[elder, SIBLING] = nodes[node, SIBLING]
-    nodes[node, PARENT] = parent
+    nodes[node, PARENT], sums[node, RING] = parent, 0.0
     nodes[above, CHILDREN] += sign
     _use(graph, forest, link, float(sign))
     while above != NONE:
         nodes[above, COUNT] += sign * nodes[node, COUNT]
+        sums[above, RING] = 0.0
         for column in range(3):
             sums[above, column] += sign * sums[node, column]
         above = nodes[above, PARENT]
@@ -179,7 +181,9 @@ def forest_cost(graph: Graph, tariff: Tariff, forest: Forest) -> float:
         head, smallest = np.int64(nodes[station, CHILD]), turbines
         while head != NONE:
             if tariff.rings:
-                cost += ring_cost(graph, tariff, forest, head)[0]
+                if sums[head, RING] == 0:
+                    sums[head, RING] = ring_cost(graph, tariff, forest, head)[0]
+                cost += sums[head, RING]
             else:
                 cost += tariff.whole * sums[head, LENGTH] * sums[head, MEAN]
             head, smallest = nodes[head, SIBLING], min(smallest, nodes[head, COUNT])
@@ -380,7 +384,8 @@ def _copy(source: Forest, target: Forest) -> None:
     for node in range(len(source.nodes)):
         for column in range(6):
             target.nodes[node, column] = source.nodes[node, column]
-        for column in range(3):
+    for node in range(len(source.sums)):
+        for column in range(4):
             target.sums[node, column] = source.sums[node, column]
     for link in range(len(source.tolls_m)):
         target.tolls_m[link] = source.tolls_m[link]

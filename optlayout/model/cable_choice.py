@@ -1,9 +1,6 @@
 """Give each cable of a design its type."""
 
 import math
-from dataclasses import replace
-
-import numpy as np
 
 from optlayout.arrays import Floats
 from optlayout.errors import InputError, suggest
@@ -11,7 +8,7 @@ from optlayout.model.cables import CableType
 from optlayout.model.case import Case
 from optlayout.model.circuit import design_grid
 from optlayout.model.design import Design
-from optlayout.model.faults import Fault, single_faults
+from optlayout.model.faults import Bottleneck, Fault, single_faults
 from optlayout.model.limits import overload_penalty
 from optlayout.model.nde import curtailed_mw, total_of
 from optlayout.model.resource import HOURS_PER_YEAR
@@ -63,40 +60,67 @@ def _least_cost(
     A larger cable may pay only if its neighbours grow too, so this descends one cable at a time from both
     the cheapest and the largest types, and keeps the better end.
     """
-    distribution = case.energy_model.power_distribution
-    faults_on: list[list[Fault]] = [[] for _ in offers]
-    for fault in faults:
-        for bottleneck in fault.bottlenecks:
-            if bottleneck.section < len(offers):
-                faults_on[bottleneck.section].append(fault)
-
-    def curtailment_cost(types: list[CableType], some_faults: list[Fault]) -> float:
-        mwh = 0.0
-        for fault in some_faults:
-            rated = [
-                replace(b, rating_mw=rating_mw[types[b.section]]) if b.section < len(types) else b
-                for b in fault.bottlenecks
-            ]
-            mwh += fault.per_year * fault.isolated_h * curtailed_mw(rated, mean_mw, distribution)
-        return mwh * case.economics.worth_per_yearly_mwh
+    curtailments = [_Curtailment(case, fault, mean_mw, len(offers)) for fault in faults if fault.bottlenecks]
+    through: list[list[_Curtailment]] = [[] for _ in offers]
+    for curtailment in curtailments:
+        for section in curtailment.cables:
+            through[section].append(curtailment)
+    by_cost = [sorted(offer.items(), key=lambda item: item[1]) for offer in offers]
 
     def descend(types: list[CableType]) -> tuple[float, list[CableType]]:
-        improved = True
-        while improved:
-            improved = False
-            for index, offer in enumerate(offers):
-                before = types[index]
-                costs: dict[CableType, float] = {}
-                for kind, own_cost in sorted(offer.items(), key=lambda item: item[1]):
-                    if kind == before or own_cost < min(costs.values(), default=np.inf):
-                        types[index] = kind
-                        costs[kind] = own_cost + curtailment_cost(types, faults_on[index])
-                best = min(costs, key=costs.__getitem__)
-                types[index] = best if costs[best] < costs[before] - 1e-6 else before
-                improved |= types[index] != before
+        ratings_mw, unsettled = [rating_mw[kind] for kind in types], [True] * len(types)
+        while any(unsettled):
+            for index, offer in enumerate(by_cost):
+                if not unsettled[index]:
+                    continue
+                before = best = types[index]
+                least = offers[index][before] + sum(c.cost(ratings_mw) for c in through[index]) - 1e-6
+                ratings_mw[index] = math.inf
+                unavoidable = sum(c.cost(ratings_mw) for c in through[index])
+                for kind, own_cost in offer:
+                    if kind != before and own_cost + unavoidable < least:
+                        ratings_mw[index] = rating_mw[kind]
+                        cost = own_cost + sum(c.cost(ratings_mw) for c in through[index])
+                        if cost < least:
+                            best, least = kind, cost
+                types[index], ratings_mw[index] = best, rating_mw[best]
+                if best != before:
+                    for section in (section for c in through[index] for section in c.cables):
+                        unsettled[section] = True
+                unsettled[index] = False
         own_costs = sum(offer[kind] for offer, kind in zip(offers, types, strict=True))
-        return own_costs + curtailment_cost(types, faults), types
+        return own_costs + sum(c.cost(ratings_mw) for c in curtailments), types
 
-    cheapest = [min(offer, key=offer.__getitem__) for offer in offers]
+    cheapest = [offer[0][0] for offer in by_cost]
+    if not curtailments:
+        return cheapest
     largest = [max(offer, key=rating_mw.__getitem__) for offer in offers]
     return min(descend(cheapest), descend(largest), key=lambda outcome: outcome[0])[1]
+
+
+class _Curtailment:
+    """What one fault's bottlenecks cost, for any ratings of the cables among them."""
+
+    def __init__(self, case: Case, fault: Fault, mean_mw: Floats, cable_count: int) -> None:
+        self._distribution, self._mean_mw = case.energy_model.power_distribution, mean_mw
+        self._worth_per_mw = fault.per_year * fault.isolated_h * case.economics.worth_per_yearly_mwh
+        self._cable_count = cable_count
+        self._outside_in = [
+            (b.section, b.units, total_of(b.units, mean_mw) * self._distribution.peak, b.rating_mw)
+            for b in sorted(fault.bottlenecks, key=lambda b: -b.units.bit_count())
+        ]
+        self.cables = [b.section for b in fault.bottlenecks if b.section < cable_count]
+        self._known: dict[tuple[tuple[int, int, float], ...], float] = {(): 0.0}
+
+    def cost(self, ratings_mw: list[float]) -> float:
+        binding, outer_units, outer_mw = [], 0, math.inf
+        for section, units, peak_mw, fixed_mw in self._outside_in:
+            mw = ratings_mw[section] if section < self._cable_count else fixed_mw
+            # A limit inside another that is no higher holds back nothing more.
+            if mw < peak_mw and (mw < outer_mw or not units & outer_units):
+                binding.append((section, units, mw))
+                outer_units, outer_mw = units, mw
+        if (key := tuple(binding)) not in self._known:
+            held_mw = curtailed_mw([Bottleneck(*each) for each in key], self._mean_mw, self._distribution)
+            self._known[key] = self._worth_per_mw * held_mw
+        return self._known[key]

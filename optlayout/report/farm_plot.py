@@ -4,20 +4,24 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from optlayout.model.case import Case
 from optlayout.model.result import Result
+from optlayout.model.site import Site, rings_without_holes
 from optlayout.report.figures import literal
 
 _CABLE_COLOUR = "#55606e"
 _ALERT_COLOUR = "#d55e00"
+_TYPE_COLOURS = ("#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#0072b2", "#7b3294", "#222222")
 
 
 def farm_figure(case: Case, result: Result) -> Figure:
     figure = Figure(figsize=(8, 7), layout="constrained")
     axes = figure.subplots()
+    _draw_site(axes, case.site)
     if result.design.network:
-        _draw_network(axes, result)
+        _draw_network(axes, case, result)
     x_km, y_km = result.design.positions_m().T / 1e3
     alone_mwh = result.energy.ideal_mwh / len(x_km)
     efficiency = 100 * np.array(result.turbine_energy_mwh) / alone_mwh
@@ -39,8 +43,8 @@ def farm_figure(case: Case, result: Result) -> Figure:
     axes.margins(0.08)
     axes.set_title(literal(_title(result)), loc="left", fontsize=11)
     _draw_flow(axes, case)
-    if result.design.network:
-        figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize=9)
+    if axes.get_legend_handles_labels()[0]:
+        figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     return figure
 
 
@@ -55,26 +59,48 @@ def _title(result: Result) -> str:
     return f"{result.case[:70]}{'' if result.feasible else ' (not feasible)'}\n{', '.join(facts)}"
 
 
-def _draw_network(axes: Axes, result: Result) -> None:
-    network = result.design.network
-    assert network is not None
-    paths_km = [np.array(path) / 1e3 for path in result.design.paths_m()]
-    styles = {
-        "cable": (_CABLE_COLOUR, "-"),
-        "open tie": ("#0072b2", "--"),
-        "overloaded": (_ALERT_COLOUR, "-"),
-    }
-    kinds = [
-        "open tie" if cable.normally_open else "overloaded" if loading > 1 + 1e-9 else "cable"
-        for cable, loading in zip(network.cables, result.cable_loading, strict=True)
-    ]
-    for label, (colour, dashes) in styles.items():
-        if chosen := [index for index, kind in enumerate(kinds) if kind == label]:
-            widths = [0.9 + 1.6 * min(result.cable_loading[index], 1.0) for index in chosen]
-            lines = [paths_km[index] for index in chosen]
-            axes.add_collection(
-                LineCollection(lines, colors=colour, linestyles=dashes, linewidths=widths, label=label)
+def _draw_site(axes: Axes, site: Site) -> None:
+    for label, areas, face, edge in (
+        ("boundary", site.boundary, "#eef4f8", "#8fa3b0"),
+        ("exclusion", site.exclusions, "#f6ded2", "#c98f72"),
+    ):
+        pieces = [ring for area in areas for ring in rings_without_holes(area)]
+        for index, ring in enumerate(pieces):
+            axes.fill(
+                *np.array(ring).T / 1e3, color=face, linewidth=0, zorder=0, label=None if index else label
             )
+        for ring in (ring for area in areas for ring in area.rings_m):
+            axes.plot(*np.array([*ring, ring[0]]).T / 1e3, color=edge, linewidth=0.8, zorder=0.5)
+
+
+def _draw_network(axes: Axes, case: Case, result: Result) -> None:
+    """A cable's colour is its type, and its width grows with the power that it carries."""
+    network, electrical = result.design.network, case.network
+    assert network and network.voltage_kv and electrical
+    paths_km = [np.array(path) / 1e3 for path in result.design.paths_m()]
+    ampacities_a = {kind.name: kind.ampacity_a for kind in electrical.cable_types(network.voltage_kv)}
+    types = [cable.type or "" for cable in network.cables]
+    used = sorted(set(types), key=lambda name: (ampacities_a[name], name))
+    palette = _TYPE_COLOURS if len(used) > 1 else (_CABLE_COLOUR,)
+    colours = {name: palette[index % len(palette)] for index, name in enumerate(used)}
+    loading = np.array(result.cable_loading)
+    currents_a = loading * [ampacities_a[name] for name in types]
+    widths = 0.8 + 2.2 * currents_a / max(currents_a.max(), 1e-9)
+    dashes = ["--" if cable.normally_open else "-" for cable in network.cables]
+    axes.add_collection(
+        LineCollection(
+            paths_km, colors=[colours[name] for name in types], linestyles=dashes, linewidths=widths
+        )
+    )
+    for name, colour in colours.items():
+        axes.add_line(Line2D([], [], color=colour, linewidth=2, label=literal(name).lstrip("_")))
+    axes.add_line(Line2D([], [], linestyle="none", label="wider: more load"))
+    if "--" in dashes:
+        axes.add_line(Line2D([], [], color=_CABLE_COLOUR, linestyle="--", linewidth=0.8, label="open tie"))
+    if overloaded := [paths_km[index] for index in np.flatnonzero(loading > 1 + 1e-9)]:
+        axes.add_collection(
+            LineCollection(overloaded, colors=_ALERT_COLOUR, linewidths=6, zorder=1, label="overloaded")
+        )
 
     breakers_km = [
         end + 0.3 * (toward - end)

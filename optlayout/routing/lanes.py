@@ -89,7 +89,7 @@ class Lane:
     def _planted(self, graph: Graph, rows: Ints) -> Forest:
         count, turbines, tariff = len(self.seabed.nodes), self.seabed.turbines, self.option.tariff
         forest = Forest(
-            np.full((count, 6), NONE, np.int32), np.zeros((count, 3)), np.zeros(len(graph.length_m) + 1)
+            np.full((count, 6), NONE, np.int32), np.zeros((count, 4)), np.zeros(len(graph.length_m) + 1)
         )
         forest.nodes[:, CHILDREN], forest.nodes[:, COUNT] = 0, np.arange(count) < turbines
         forest.sums[:turbines, MEAN], forest.sums[:turbines, RMS] = tariff.mean_mw, tariff.rms_mw

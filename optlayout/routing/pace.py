@@ -1,7 +1,10 @@
 """A routing run's budget and trace."""
 
+import math
 from collections.abc import Callable
 from time import perf_counter
+
+_TYPICAL_SECONDS_EACH = 2e-5
 
 
 class Pace:
@@ -31,6 +34,11 @@ class Pace:
             (self.seconds + self.reserve_s, self.seconds_limit),
         ]
         return 1.0 if self.interrupted else min(1.0, max(done / limit for done, limit in shares if limit))
+
+    @property
+    def likely_iterations(self) -> float:
+        """Roughly how many the whole run will have."""
+        return min(self.iteration_limit or math.inf, (self.seconds_limit or math.inf) / _TYPICAL_SECONDS_EACH)
 
     def step(self, share: float, lanes: int) -> list[int]:
         """The next iterations of each lane, in a round that takes this share of the run and cools in steps."""

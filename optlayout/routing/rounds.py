@@ -19,7 +19,10 @@ from optlayout.routing.seeds import earlier_forest, swept_forest
 _HOT, _WARM, _MILD, _COLD = 1.0, 0.4, 0.15, 0.04
 _STRICTNESS = (1.0, 2.0, 1.0, 4.0)
 # Each round's first temperature, and its share of what is left of the search.
-_SCHEDULE = ((_HOT, 0.3), (_WARM, 0.3), (_WARM, 0.4), (_WARM, 0.6), (_MILD, 1.0))
+_Plan = tuple[tuple[float, float], ...]
+_SHORT_PLAN: _Plan = ((_HOT, 0.7), (_MILD, 1.0))
+_LONG_PLAN: _Plan = ((_HOT, 0.3), (_WARM, 0.3), (_WARM, 0.4), (_WARM, 0.6), (_MILD, 1.0))
+_AMPLE = 1500  # iterations for each turbine, from which the long plan pays
 _UNYIELDING = 100.0
 _CLOSE = 0.03  # an option that costs this much more than the best is dropped
 _NO_ROWS = np.zeros((0, 2), np.int64)
@@ -48,35 +51,43 @@ class Rounds:
 
     def search(self, until: float) -> None:
         """A full search, up to this share of the run."""
-        options, lanes = self.options, 4 if self.seabed.turbines <= 250 else 2
-
-        def part(share: float) -> float:
-            return self.pace.progress + share * (until - self.pace.progress)
-
-        starts = {option: self._earlier.get(option, self._swept.get(option, _NO_ROWS)) for option in options}
-        if len(options) > 1:
-            sifted = sorted(
-                self._anneal(list(starts.items()), _HOT, part(0.15)), key=lambda lane: lane.unlaid_cost
-            )
-            starts = {
-                lane.option: lane.rows
-                for lane in sifted[:lanes]
+        starts = [(o, self._earlier.get(o, self._swept.get(o, _NO_ROWS))) for o in self.options]
+        if len(starts) > 1:
+            sifted = self._anneal(starts, _HOT, self._part(0.15, until))
+            sifted.sort(key=lambda lane: lane.unlaid_cost)
+            starts = [
+                (lane.option, lane.rows)
+                for lane in sifted
                 if _is_close(lane.unlaid_cost, sifted[0].unlaid_cost)
-            }
-        rows = list(islice(cycle(starts.items()), lanes))
-        for heat, share in _SCHEDULE:
-            done = self._anneal(rows, heat, part(share))
-            self._lay(done)
-            rows = list(islice(cycle(self._leaders() or [(lane.option, lane.rows) for lane in done]), lanes))
-            if self.pace.progress >= until:
-                break
-        self._insist()
+            ]
+        if self._effort(until) >= _AMPLE:
+            self._run(starts, _LONG_PLAN, 4, until)
+        else:
+            self._run(starts, _SHORT_PLAN, 2, until)
 
     def repair(self, until: float) -> None:
-        """A short, cool search from the earlier network, which stays in the running."""
+        """A cooler search from the earlier network, which stays in the running."""
         starts = list(self._earlier.items())
         self._lay([self._lane(option, rows, 1.0) for option, rows in starts])
-        self._lay(self._anneal(starts, _MILD, until))
+        if self._effort(until) >= _AMPLE / 5:
+            self._run(starts, _LONG_PLAN[1:], max(2, len(starts)), until)
+        else:
+            self._run(starts, _SHORT_PLAN[1:], len(starts), until)
+
+    def _effort(self, until: float) -> float:
+        """The iterations to come, for each turbine."""
+        return (until - self.pace.progress) * self.pace.likely_iterations / self.seabed.turbines
+
+    def _part(self, share: float, until: float) -> float:
+        return until - (1 - share) * (until - self.pace.progress)
+
+    def _run(self, starts: list[tuple[Option, Ints]], plan: _Plan, lanes: int, until: float) -> None:
+        for heat, share in plan:
+            done = self._anneal(list(islice(cycle(starts), lanes)), heat, self._part(share, until))
+            self._lay(done)
+            starts = self._leaders() or [(lane.option, lane.rows) for lane in done]
+            if self.pace.progress >= until:
+                break
         self._insist()
 
     def _leaders(self) -> list[tuple[Option, Ints]]:

@@ -23,6 +23,7 @@ from optlayout.routing.substations import moved, pulls_of
 ITERATIONS_PER_TURBINE = 4000
 REPAIR_ITERATIONS_PER_TURBINE = 40
 _TOO_CLOSE_TO_CALL = 0.01
+_QUICK_TO_SCORE = 250  # turbines
 
 
 def route_network(
@@ -87,7 +88,7 @@ class Router:
             )
         # The search's costs are close to those of `evaluate`, which decides between options that nearly tie.
         finalists: dict[Option, Laid] = {}
-        for laid in found:
+        for laid in found[: 1 if len(self.turbines) > _QUICK_TO_SCORE else None]:
             if laid.cost <= found[0].cost * (1 + _TOO_CLOSE_TO_CALL):
                 finalists.setdefault(laid.option, laid)
         networks = {self._finished(laid): laid for laid in finalists.values()}

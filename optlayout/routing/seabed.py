@@ -53,11 +53,12 @@ class Seabed:
             )
         barred = shapely.union_all([_outline(area, points_m, around=True) for area in site.exclusions])
         barred = barred.buffer(-excluded_m.max() - _HAIR_M, join_style="mitre")
-        inner, outer = self._bounded(site, barred)
+        inner, outer, slack_m = self._bounded(site, barred)
         west, south, east, north = outer.bounds
         self.span_m = float(np.hypot(east - west, north - south))
-        self.inner = self._waters(inner.difference(barred))
-        self.outer = self.inner if outer is inner else self._waters(outer.difference(barred))
+        slit_m = excluded_m.max() + slack_m + 2 * _HAIR_M
+        self.inner = self._waters(_without(inner, barred, slit_m))
+        self.outer = self.inner if outer is inner else self._waters(_without(outer, barred, slit_m))
         part_of = self.outer.part_of
         self.require_reached(
             (part_of[: self.turbines] >= 0) & np.isin(part_of, part_of[self.turbines :])[: self.turbines]
@@ -101,21 +102,23 @@ class Seabed:
                 return np.vstack([span_m[:2], bends_m[::-1], span_m[2:]])
         return None
 
-    def _bounded(self, site: Site, barred: Any) -> tuple[Any, Any]:
+    def _bounded(self, site: Site, barred: Any) -> tuple[Any, Any, float]:
+        """The inner and outer regions, and how far both were widened to hold the nodes on the boundary."""
         points = shapely.points(self.points_m)
         margin_m = max(self.spacing_m / 2, 40 * self.gap_m)
         if not site.boundary:
             everything = shapely.GeometryCollection([shapely.multipoints(points), barred])
             frame = shapely.box(*(np.array(everything.bounds) + 4 * margin_m * np.array([-1, -1, 1, 1])))
-            return frame, frame
+            return frame, frame, 0.0
         merged = shapely.union_all([_outline(area, self.points_m, around=False) for area in site.boundary])
         parts = shapely.get_parts(merged)
         distances_m = shapely.distance(parts[:, None], points)
         outside_m, home = distances_m.min(axis=0), distances_m.argmin(axis=0)
         strays = outside_m > EDGE_TOLERANCE_M
-        inner = merged.buffer(outside_m[~strays].max(initial=0.0) + _HAIR_M, join_style="mitre")
+        slack_m = outside_m[~strays].max(initial=0.0)
+        inner = merged.buffer(slack_m + _HAIR_M, join_style="mitre")
         if not strays.any() and set(home[: self.turbines]) <= set(home[self.turbines :]):
-            return inner, inner
+            return inner, inner, slack_m
         reach = shapely.buffer(points[strays], margin_m, quad_segs=2)
         bays = shapely.get_parts(shapely.GeometryCollection([inner, *reach]).convex_hull.difference(inner))
         opened = [
@@ -123,7 +126,7 @@ class Seabed:
             for bay in bays
             if shapely.intersects(bay, points[strays]).any() or shapely.dwithin(bay, parts, 1.0).sum() > 1
         ]
-        return inner, shapely.union_all([inner, *opened])
+        return inner, shapely.union_all([inner, *opened]), slack_m
 
     def _waters(self, region: Any) -> Waters:
         part_of = np.full(len(self.points_m), -1)
@@ -147,6 +150,14 @@ class Seabed:
         )
         has_room = shapely.intersects_xy(region, *wide_m.T)
         return Waters(np.vstack(walls), np.where(has_room[:, None], wide_m, tight_m), tight_m, part_of)
+
+
+def _without(region: Any, barred: Any, slit_m: float) -> Any:
+    """Closes the slits that are left where an exclusion ends flush with the boundary."""
+    if barred.is_empty:
+        return region
+    sharp = {"join_style": "mitre", "mitre_limit": 1000}
+    return region.difference(barred).buffer(-slit_m, **sharp).buffer(slit_m, **sharp)
 
 
 def _outline(area: Area, points_m: Floats, *, around: bool) -> Any:
