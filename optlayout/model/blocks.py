@@ -8,9 +8,10 @@ independent events, each with its chance given that the wider ones did not happe
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from optlayout.model.faults import circuits_mw, guards, stage_hours
-from optlayout.model.grid import Failure
+from optlayout.model.grid import Failure, Grid
 from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.model.supply_tree import SupplyTree, Vertex
 
@@ -30,14 +31,14 @@ class Zone:
     rank: int
     units: int = 0
     own_units: int = 0
+    rating_mw: float = math.inf  # of the section at its root
     hazard: float = 0.0  # that it is isolated
     wide_hazard: float = 0.0  # that all below it is out too, whatever the ties
     weakened: Ratings = ()  # for a bank that still works, what it can carry with circuits out
-    rating_mw: float = math.inf  # of the section at its root
-    later_pieces: list["Zone"] = field(default_factory=list)
+    later_pieces: tuple["Zone", ...] = ()
     loop: "Loop | None" = None
     branches: list["Zone"] = field(default_factory=list)  # the children that lie on no loop
-    loops: list["Loop"] = field(default_factory=list)  # those that hang on it
+    loops: tuple["Loop", ...] = ()  # those that hang on it
 
     @property
     def is_first_piece(self) -> bool:
@@ -52,6 +53,10 @@ class Loop:
     zones: list[Zone] = field(default_factory=list)
     ties: list[tuple[Zone, Zone]] = field(default_factory=list)
     shared_trips: list[tuple[Zone, Zone, float]] = field(default_factory=list)  # two guards and a hazard
+
+    @cached_property
+    def units(self) -> int:
+        return sum(zone.units for zone in self.zones)
 
 
 def hazard_of(failure: Failure) -> float:
@@ -68,49 +73,53 @@ def split(tree: SupplyTree) -> list[Zone]:
     zones = [Zone(Vertex("grid", "node", Failure()), None, 0)]
     zone_of: dict[Vertex | None, Zone] = {None: zones[0]}
     for vertex in tree.vertices:
-        zone = zone_of[vertex.parent]
+        zone, is_root = zone_of[vertex.parent], vertex.root_of_zone is vertex
         rating_mw = tree.grid.sections[vertex.section or 0].rating_mw if vertex.kind == "body" else math.inf
-        if vertex.root_of_zone is vertex or (tree.ties and rating_mw < math.inf):
+        if is_root or (tree.ties and rating_mw < math.inf):
             zone.own_units &= ~vertex.units
-            zone = Zone(vertex, zone, len(zones), vertex.units, vertex.units, rating_mw=rating_mw)
+            zone = Zone(vertex, zone, len(zones), vertex.units, vertex.units, rating_mw)
             zones.append(zone)
-            if vertex.root_of_zone is not vertex:
-                zone_of[vertex.root_of_zone].later_pieces.append(zone)
+            if not is_root:
+                zone_of[vertex.root_of_zone].later_pieces += (zone,)
         zone_of[vertex] = zone
     _find_loops(zones, [(zone_of[tie.device], zone_of[tie.node]) for tie in tree.ties])
-    for part in tree.vertices:
-        if part.failure.per_year:
-            _add_events(tree, part, zone_of)
+    _add_events(tree, zone_of)
     return zones
 
 
 def _find_loops(zones: list[Zone], ties: list[tuple[Zone, Zone]]) -> None:
     """Each tie closes a cycle. Cycles that share a zone below their tops belong to one loop."""
-    leader: dict[Zone, Zone] = {}
+    leader = list(range(len(ties)))
+    cycle_of: dict[Zone, int] = {}
 
-    def leader_of(zone: Zone) -> Zone:
-        while (above := leader.setdefault(zone, zone)) is not zone:
-            leader[zone] = leader[above]
-            zone = above
-        return zone
+    def leader_of(cycle: int) -> int:
+        while (above := leader[cycle]) != cycle:
+            leader[cycle] = leader[above]
+            cycle = above
+        return cycle
 
-    for device, node in ties:
-        first, one, other = leader_of(device), device, node
+    for cycle, (one, other) in enumerate(ties):
+        path = [one]
         while one is not other:
             if one.rank < other.rank:
                 one, other = other, one
-            leader[leader_of(one)] = first
+            path.append(one)
             assert one.parent
             one = one.parent
-    loops: dict[Zone, Loop] = {}
+        for crossed in set(map(cycle_of.get, path)):
+            if crossed is not None:
+                leader[leader_of(crossed)] = cycle
+        cycle_of.update(dict.fromkeys(path, cycle))
+    leaders = [leader_of(cycle) for cycle in range(len(ties))]
+    loops: dict[int, Loop] = {}
     for zone in zones[1:]:
         assert zone.parent
-        if zone not in leader:
+        if zone not in cycle_of:
             zone.parent.branches.append(zone)
             continue
-        if (first := leader_of(zone)) not in loops:
+        if (first := leaders[cycle_of[zone]]) not in loops:
             loops[first] = Loop(zone.parent)
-            zone.parent.loops.append(loops[first])
+            zone.parent.loops += (loops[first],)
         zone.loop = loops[first]
         zone.loop.zones.append(zone)
         if zone.parent.loop is zone.loop:
@@ -120,25 +129,37 @@ def _find_loops(zones: list[Zone], ties: list[tuple[Zone, Zone]]) -> None:
         device.loop.ties.append((device, node))
 
 
-def _add_events(tree: SupplyTree, part: Vertex, zone_of: dict[Vertex | None, Zone]) -> None:
-    zone, per_year = zone_of[part.root_of_zone], part.failure.per_year
-    if bank_mw := circuits_mw(tree, part):
-        zone.hazard, zone.weakened = _bank(bank_mw, chance_of(hazard_of(part.failure)))
-        return
-    tripped_h, waiting_h, switched_h = stage_hours(tree.grid, part.failure)
-    hours = HOURS_PER_YEAR
-    zone.hazard += math.log1p(per_year * switched_h / hours)
-    hours += per_year * switched_h
-    zone.wide_hazard += math.log1p(per_year * waiting_h / hours)
-    hours += per_year * waiting_h
-    hazard = math.log1p(per_year * tripped_h / hours)
-    tripped = [zone_of[guard] for guard in guards(tree, part)]
-    if len(tripped) == 1:
-        tripped[0].wide_hazard += hazard
-    elif zone.loop and all(guard.loop is zone.loop for guard in tripped):
-        zone.loop.shared_trips.append((tripped[0], tripped[1], hazard))
-    else:  # a guard above the loop covers both sides
-        min(tripped, key=lambda guard: guard.rank).wide_hazard += hazard
+def _add_events(tree: SupplyTree, zone_of: dict[Vertex | None, Zone]) -> None:
+    stages_of: dict[tuple[float, float], tuple[float, float, float]] = {}  # most parts are alike
+    for part in tree.vertices:
+        failure = part.failure
+        if not failure.per_year:
+            continue
+        zone = zone_of[part.root_of_zone]
+        if bank_mw := circuits_mw(tree, part):
+            zone.hazard, zone.weakened = _bank(bank_mw, chance_of(hazard_of(failure)))
+            continue
+        if (key := (failure.per_year, failure.repair_h)) not in stages_of:
+            stages_of[key] = _stage_hazards(tree.grid, failure)
+        tripped, waiting, switched = stages_of[key]
+        zone.hazard += switched
+        zone.wide_hazard += waiting
+        sides = guards(tree, part)
+        one, other = zone_of[sides[0]], zone_of[sides[-1]]
+        if len(sides) > 1 and zone.loop and one.loop is other.loop is zone.loop:
+            zone.loop.shared_trips.append((one, other, tripped))
+        else:  # one guard, or one above the loop that covers both sides
+            (one if one.rank <= other.rank else other).wide_hazard += tripped
+
+
+def _stage_hazards(grid: Grid, failure: Failure) -> tuple[float, float, float]:
+    """Of being tripped, waiting and switched, each given that the part is in no stage that blacks out more."""
+    tripped_h, waiting_h, switched_h = (failure.per_year * hours for hours in stage_hours(grid, failure))
+    return (
+        math.log1p(tripped_h / (HOURS_PER_YEAR + switched_h + waiting_h)),
+        math.log1p(waiting_h / (HOURS_PER_YEAR + switched_h)),
+        math.log1p(switched_h / HOURS_PER_YEAR),
+    )
 
 
 def _bank(ratings_mw: tuple[float, ...], down: float) -> tuple[float, Ratings]:

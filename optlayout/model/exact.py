@@ -37,6 +37,7 @@ class Outages:
         }
         failures = map(tree.grid.unit_failures.get, tree.grid.units)
         self._unit_hazards = [hazard_of(failure) if failure else 0.0 for failure in failures]
+        self._weakest_mw = {loop: _weakest_mw(loop) for loop in loops}
         self._hazard = self._hazards_of_zones()
 
     def unavailability(self) -> Floats:
@@ -62,16 +63,18 @@ class Outages:
             if probability := states.found.left_out + float(
                 states.found.probabilities[self._simplified[loop]].sum()
             ):
-                yield min(probability, 1.0), sum(zone.units for zone in loop.zones)
+                yield min(probability, 1.0), loop.units
 
     def _hazards_of_zones(self) -> list[float]:
         """That each zone is not live."""
         hazards = [0.0]
+        of_elements = {
+            loop: [-math.log1p(-min(chance, 1 - 1e-16)) for chance in states.found.chances_out]
+            for loop, states in self.states.items()
+        }
         for zone in self.zones[1:]:
             if loop := zone.loop:
-                states = self.states[loop]
-                chance = min(states.found.chances_out[states.element_of[zone]], 1 - 1e-16)
-                hazards.append(hazards[loop.top.rank] - math.log1p(-chance))
+                hazards.append(hazards[loop.top.rank] + of_elements[loop][self.states[loop].element_of[zone]])
             else:
                 assert zone.parent
                 hazards.append(hazards[zone.parent.rank] + zone.hazard + zone.wide_hazard)
@@ -80,7 +83,11 @@ class Outages:
     def _flow(self, unit_mw: Floats, spreads: Spreads, whole: bool) -> tuple[Spread, float]:
         """What reaches the grid, and the mean held back. Unless `whole`, only what meets a rating is followed."""
         peak, powers_mw = float(spreads.levels[-1]), unit_mw.tolist()
-        rated = {loop for loop in self.states if _may_limit(loop, peak * unit_mw)}
+        rated = {
+            loop
+            for loop, mw in self._weakest_mw.items()
+            if mw < math.inf and mw < total_of(loop.units, peak * unit_mw)
+        }
         if not (whole or rated or any(zone.weakened for zone in self.zones)):
             return spreads.nothing, 0.0
         followed = [whole]
@@ -94,6 +101,8 @@ class Outages:
         gathered: dict[Zone, tuple[Spread, float]] = {}
         held_mw, loops_left = 0.0, sum(followed[loop.zones[0].rank] for loop in self.states)
         for zone in reversed(self.zones):
+            if not (zone.own_units or zone.branches or zone.loops):
+                continue
             parts = []
             for loop in zone.loops:
                 if not followed[loop.zones[0].rank]:
@@ -112,7 +121,8 @@ class Outages:
             if not followed[zone.rank]:
                 continue
             if zone.own_units:
-                parts += [(spreads.unit(powers_mw[u]), self._unit_hazards[u]) for u in _each(zone.own_units)]
+                for unit in _each(zone.own_units):
+                    parts.append((spreads.unit(powers_mw[unit]), self._unit_hazards[unit]))
             for branch in zone.branches:
                 if branch in gathered:
                     spread, hazard = gathered.pop(branch)
@@ -128,9 +138,8 @@ class Outages:
         return spreads.unless(*gathered.get(self.zones[0], (spreads.nothing, 0.0))), held_mw
 
 
-def _may_limit(loop: Loop, peak_mw: Floats) -> bool:
-    weakest_mw = min(*(z.rating_mw for z in loop.zones), *(mw for z in loop.zones for _, mw in z.weakened))
-    return weakest_mw < math.inf and weakest_mw < total_of(sum(zone.units for zone in loop.zones), peak_mw)
+def _weakest_mw(loop: Loop) -> float:
+    return min([zone.rating_mw for zone in loop.zones] + [mw for z in loop.zones for _, mw in z.weakened])
 
 
 def _each(units: int) -> Iterator[int]:

@@ -81,7 +81,9 @@ def circuits_mw(tree: SupplyTree, part: Vertex) -> tuple[float, ...]:
 
 def guards(tree: SupplyTree, part: Vertex) -> list[Vertex]:
     """What a fault trips: the next breaker or fuse upstream. An open device is live on both sides."""
-    return [side.guard for side in (part, tree.far_side.get(part)) if side and side.guard]
+    near = [part.guard] if part.guard else []
+    far_side = tree.far_side.get(part)
+    return [*near, far_side.guard] if far_side and far_side.guard else near
 
 
 def restore(tree: SupplyTree, zones: Collection[Vertex]) -> tuple[int, dict[Vertex, int]]:

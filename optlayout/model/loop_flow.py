@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import chain
+from random import Random
 
 import numpy as np
 
@@ -36,7 +37,6 @@ class LoopFlow:
         self.simplified = np.zeros(len(states.found.probabilities), np.bool_)
         self._pending = np.ones(len(states.found.probabilities), np.bool_)
         self._banks = [zone for zone in loop.zones if zone.weakened]
-        self._units = sum(zone.units for zone in loop.zones)
 
     def apply_ratings(self) -> None:
         """Find only `held_mw`."""
@@ -104,7 +104,7 @@ class LoopFlow:
             if mw < math.inf and not any(units & around and mw >= outer_mw for around, outer_mw in outer):
                 outer.append((units, mw))
         limits += [(units, ((1.0, mw),)) for units, mw in outer]
-        return self._units & ~lost, sorted(limits, key=lambda limit: limit[0].bit_count())
+        return self.loop.units & ~lost, sorted(limits, key=lambda limit: limit[0].bit_count())
 
     def _behind(self, limits: list[Limit]) -> tuple[dict[int, Spread], float]:
         """What passes each outermost limit, and the mean that all of them hold back."""
@@ -139,7 +139,7 @@ class LoopFlow:
             kinds = np.array([kind_of[feed] for feed in feeds])
             # States with as many live feeds of each kind deliver the same, and get the same code.
             codes = np.zeros(len(states.parents), np.uint64)
-            codes[elements] = np.random.PCG64(0).random_raw(len(kind_of))[kinds]
+            codes[elements] = np.frombuffer(Random(0).randbytes(8 * len(kind_of)), np.uint64)[kinds]
             _, first, group = np.unique(summed_codes(states.found.live, codes)[pending], True, True)
             shares = np.bincount(group, states.found.probabilities[pending])
             rest = np.ones(len(first), np.bool_)

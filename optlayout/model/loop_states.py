@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
-from itertools import accumulate, chain
+from functools import cache
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,16 +55,8 @@ def loop_states(loop: Loop, max_states: int, known: dict[Hashable, Enumeration])
     )
     hazards = _hazards(loop, element_of, parents)
     if (key := (links, *hazards.items())) not in known:
-        neighbours: list[list[int]] = [[] for _ in parents]
-        for one, other in links:
-            neighbours[one].append(other)
-            neighbours[other].append(one)
-        events_of: list[list[int]] = [[] for _ in parents]
-        for event, elements in enumerate(hazards):
-            for element in elements:
-                events_of[element].append(event)
-        graph = (*_packed(neighbours), *_packed(events_of), -np.expm1(-np.array(list(hazards.values()))))
-        cells = len(parents) + len(graph[3]) // 2
+        graph = _graph(links, hazards, len(parents))
+        cells = len(parents) + sum(map(len, hazards)) // 2
         # Every single failure is always taken.
         room = max(max_states * _CELLS_PER_STATE // max(cells, _CELLS_PER_STATE), len(hazards) + 1)
         known[key] = _enumerate(graph, len(parents), room)
@@ -71,22 +64,23 @@ def loop_states(loop: Loop, max_states: int, known: dict[Hashable, Enumeration])
 
 
 def _elements(loop: Loop) -> tuple[dict[Zone, int], list[int]]:
-    onward = Counter(chain((zone.parent for zone in loop.zones), *loop.ties))
+    onward = Counter(chain([zone.parent for zone in loop.zones], *loop.ties))
     element_of, parents = {loop.top: 0}, [0]
-    passing = {
-        zone
-        for zone in loop.zones
-        if onward[zone] == 1
-        and not (zone.units or zone.weakened or zone.later_pieces)
-        and zone.is_first_piece
-    }
+    passing = set()
     for zone in loop.zones:
         assert zone.parent
-        if zone in passing and zone.parent in passing:
-            element_of[zone] = element_of[zone.parent]
-        else:
-            element_of[zone] = len(parents)
-            parents.append(element_of[zone.parent])
+        element = element_of[zone.parent]
+        if (
+            not (zone.units or zone.weakened or zone.later_pieces)
+            and onward[zone] == 1
+            and zone.is_first_piece
+        ):
+            passing.add(zone)
+            if zone.parent in passing:
+                element_of[zone] = element
+                continue
+        element_of[zone] = len(parents)
+        parents.append(element)
     return element_of, parents
 
 
@@ -96,8 +90,9 @@ def _hazards(loop: Loop, element_of: dict[Zone, int], parents: list[int]) -> dic
     for element, parent in enumerate(parents[1:], 1):
         children[parent].append(element)
 
-    def below(*zones: Zone) -> frozenset[int]:
-        elements = [element_of[zone] for zone in zones]
+    @cache
+    def below(top: int) -> frozenset[int]:
+        elements = [top]
         for element in elements:
             elements += children[element]
         return frozenset(elements)
@@ -105,42 +100,59 @@ def _hazards(loop: Loop, element_of: dict[Zone, int], parents: list[int]) -> dic
     hazards: dict[frozenset[int], float] = defaultdict(float)
     for zone in loop.zones:
         if zone.hazard:
-            pieces = [zone, *(piece for piece in zone.later_pieces if piece.loop is loop)]
-            hazards[frozenset(element_of[piece] for piece in pieces)] += zone.hazard
+            pieces = [element_of[zone]]
+            if zone.later_pieces:
+                pieces += [element_of[piece] for piece in zone.later_pieces if piece.loop is loop]
+            hazards[frozenset(pieces)] += zone.hazard
         if zone.wide_hazard:
-            hazards[below(zone)] += zone.wide_hazard
+            hazards[below(element_of[zone])] += zone.wide_hazard
     for one, other, hazard in loop.shared_trips:
         if hazard:
-            hazards[below(one, other)] += hazard
-    return dict(sorted(hazards.items(), key=lambda item: -len(item[0])))
+            hazards[below(element_of[one]) | below(element_of[other])] += hazard
+    return {elements: hazards[elements] for elements in sorted(hazards, key=len, reverse=True)}
 
 
-def _packed(lists: list[list[int]]) -> tuple[Indices, Indices]:
-    starts = np.array([0, *accumulate(map(len, lists))], dtype=np.uint32)
-    return starts, np.array(list(chain.from_iterable(lists)), dtype=np.uint32)
+def _graph(links: tuple[tuple[int, int], ...], hazards: dict[frozenset[int], float], elements: int) -> _Graph:
+    """Each link both ways, after the one that enters the top, with the events that lie newly beyond it."""
+    hits = np.zeros((elements, len(hazards)), np.bool_)
+    events = np.repeat(np.arange(len(hazards)), list(map(len, hazards)))
+    hits[np.fromiter(chain.from_iterable(hazards), np.intp), events] = True
+    sides = np.fromiter(chain.from_iterable(links), np.intp)
+    order = sides.argsort(kind="stable")
+    starts, ends = np.concatenate(([0], sides[order])), np.concatenate(([0], sides[order ^ 1]))
+    link, event = np.divmod(np.flatnonzero(hits[ends] & ~hits[starts]), max(len(hazards), 1))
+    return (
+        (1 + starts[1:].searchsorted(np.arange(elements + 1))).astype(np.uint32),
+        ends.astype(np.uint32),
+        link.searchsorted(np.arange(len(ends) + 1)).astype(np.uint32),
+        event.astype(np.uint32),
+        -np.expm1(-np.array(list(hazards.values()))),
+    )
 
 
 def _enumerate(graph: _Graph, elements: int, room: int) -> Enumeration:
     """One more failure in each round. A round that does not fit keeps its likeliest states."""
     events = len(graph[-1])
-    happened, shares = np.zeros((1, events), np.bool_), np.ones(1)
+    happened, shares = np.zeros((1, 0), np.uint32), np.ones(1)
+    lineage = np.zeros(1, np.int64)  # sorts the states that branch from the same one together
     rounds, left_out = [], 0.0
     while count := len(happened):
-        live, summaries = np.zeros((count, elements), np.bool_), np.empty((count, 4))
-        explore(*graph, happened, shares, live, summaries, np.zeros((0, events)))
+        live, summaries = np.empty((count, elements), np.bool_), np.empty((count, 4))
+        explore(*graph, lineage.argsort(), happened, shares, live, summaries, np.zeros((0, events)))
         probabilities, splits, totals, largest = summaries.T
         room -= count
         fits = splits.sum() <= room
         wanted = room if fits else room * 7 // 8
         # The likeliest branches lie in the rows with the largest maxima, so only those are searched again.
-        rows = np.argsort(-largest, kind="stable")[: min(wanted, np.count_nonzero(splits))]
+        rows = _ranked(largest, min(wanted, int(np.count_nonzero(splits))))
         branches = np.zeros((len(rows), events))
-        explore(*graph, happened[rows], shares[rows], live[rows], summaries[rows], branches)
+        order = lineage[rows].argsort()
+        explore(*graph, order, happened[rows], shares[rows], live[rows], summaries[rows], branches)
         row, event = _largest(branches, wanted, largest[rows[-1]] if 0 < wanted == len(rows) else 0.0)
-        happened, shares = happened[rows[row]], branches[row, event]
-        happened[np.arange(len(row)), event] = True
+        sources, shares, lineage = rows[row], branches[row, event], row * events + event
+        happened = np.concatenate((happened[sources], event.astype(np.uint32)[:, None]), axis=1)
         if not fits:
-            dropped = np.maximum(totals - np.bincount(rows[row], shares, count), 0.0)
+            dropped = np.maximum(totals - np.bincount(sources, shares, count), 0.0)
             probabilities += dropped
             left_out += float(dropped.sum())
         rounds.append((probabilities, live))
@@ -148,10 +160,17 @@ def _enumerate(graph: _Graph, elements: int, room: int) -> Enumeration:
     return Enumeration(probabilities, live, chances_out(live, probabilities).tolist(), left_out)
 
 
+def _ranked(values: Floats, count: int) -> Ints:
+    """Where the `count` largest values are, the largest first and equal ones in their order."""
+    least = np.sort(values)[-count] if count else np.inf
+    best = (values >= least).nonzero()[0]
+    return best[(-values[best]).argsort(kind="stable")[:count]]
+
+
 def _largest(values: Floats, count: int, least: float) -> tuple[Ints, Ints]:
     """The rows and columns of the `count` largest positive values, none of which is below `least`."""
     flat = values.ravel()
-    best = np.flatnonzero(flat >= max(least, 1e-300))
+    best = (flat >= max(least, 1e-300)).nonzero()[0]
     if len(best) > count:
-        best = best[np.argpartition(-flat[best], count)[:count]]
+        best = best[(-flat[best]).argpartition(count)[:count]]
     return np.divmod(best, max(values.shape[1], 1))

@@ -152,7 +152,7 @@ class Spreads:
         while len(one.mw) * len(other.mw) > _MAX_PAIRS:
             one, other = sorted((one, other), key=lambda spread: len(spread.mw))
             other = self._merged([other], len(other.mw) // 2)
-        pairs = np.outer(one.probabilities, other.probabilities)
+        pairs = one.probabilities[:, None] * other.probabilities
         keys = np.add.outer(one.mw @ self._key_weights, other.mw @ self._key_weights).ravel()
         group = _groups(keys, self.most)
         probabilities = np.bincount(group, pairs.ravel())
@@ -180,6 +180,6 @@ def _groups(keys: Floats, most: int) -> Ints:
 
 
 def _normalized(probabilities: np.ndarray, sums_mw: np.ndarray) -> Spread:
-    kept = probabilities > _NEGLIGIBLE
+    kept = (probabilities > _NEGLIGIBLE).nonzero()[0]
     probabilities = probabilities[kept]
-    return Spread(probabilities, sums_mw[kept] / probabilities[:, None])
+    return Spread(probabilities, sums_mw.take(kept, axis=0) / probabilities[:, None])

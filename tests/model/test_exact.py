@@ -8,6 +8,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from outage_peers import brute_force, simulate
 
+from optlayout.kernels.live_states import explore
+from optlayout.model import loop_states
 from optlayout.model.grid import Failure, Grid, Section
 from optlayout.model.power_distribution import PowerDistribution
 from optlayout.model.reliability import System, exact_nde, reliability
@@ -176,6 +178,21 @@ def test_the_bound_of_a_truncated_result_holds(max_states, rating_mw):
     assert 0 < abs(whole.nde_mwh - cut.nde_mwh) <= cut.nde_bound_mwh
     assert cut.probabilities.sum() == pytest.approx(1)
     assert bool(cut.warnings) == (cut.left_out_probability > 0.01)
+
+
+def test_resumed_searches_equal_searches_from_the_start(monkeypatch):
+    def one_at_a_time(*arguments):
+        graph, order, rest = arguments[:5], arguments[5], arguments[6:]
+        for turn in range(len(order)):
+            explore(*graph, order[turn : turn + 1], *rest)
+
+    system = at_rated_power(lyu_scheme("composite-ring"))
+    resumed = reliability(system, max_states=6600)
+    monkeypatch.setattr(loop_states, "explore", one_at_a_time)
+    fresh = reliability(system, max_states=6600)
+    assert resumed.left_out_probability == fresh.left_out_probability > 0
+    assert np.array_equal(resumed.outage_h, fresh.outage_h)
+    assert np.array_equal(resumed.probabilities, fresh.probabilities)
 
 
 def test_merged_outcomes_keep_the_mean_and_the_full_capacity():
