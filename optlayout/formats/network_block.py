@@ -27,13 +27,15 @@ from optlayout.formats.schema import (
     listed,
     require_distinct,
 )
-from optlayout.formats.site_block import Latitude, Longitude, open_places
+from optlayout.formats.site_block import AreaBlock, Latitude, Longitude, _as_areas, open_places
 from optlayout.model.cables import CableType, ExportCable
+from optlayout.model.case import Layout
 from optlayout.model.design import Node
 from optlayout.model.electrical import Electrical, FailureRates, TransformerScheme
 from optlayout.model.grid import Failure
-from optlayout.model.layouts import FixedLayout, RowLayout
+from optlayout.model.layouts import RowLayout
 from optlayout.model.prices import VOLTAGE_CLASSES_KV, Prices
+from optlayout.model.site import Site
 from optlayout.model.topologies import ROW_TOPOLOGIES
 
 Topology = Annotated[Literal["radial", "ring", "u-ring", "star", "branched", "auto"], Word]
@@ -43,7 +45,7 @@ _MAX_PRICED_AMPACITY_A = 2000  # the built-in price grows exponentially with it
 
 
 class SubstationBlock(Block):
-    """One substation, or a file of them."""
+    """One substation, or a file of them. With `within`, the router may move it inside those areas."""
 
     id: Name | None = None
     x_m: Coordinate | None = None
@@ -51,6 +53,7 @@ class SubstationBlock(Block):
     longitude_deg: Longitude | None = None
     latitude_deg: Latitude | None = None
     file: FileName | None = None
+    within: Annotated[list[AreaBlock], Field(min_length=1), BeforeValidator(_as_areas)] | None = None
 
     @property
     def _keys(self) -> tuple[str, ...]:
@@ -62,7 +65,7 @@ class SubstationBlock(Block):
         for key, value in self:
             if key in self._keys and value is None:
                 raise KeyFault(key, "missing; add it")
-            if key not in self._keys and value is not None and (key != "id" or self.file):
+            if key not in (*self._keys, "within") and value is not None and (key != "id" or self.file):
                 raise KeyFault(key, f"cannot go with `{self._keys[0]}`; keep one of the two")
         return self
 
@@ -72,6 +75,19 @@ class SubstationBlock(Block):
         where = document.place(["network", "substations", index])
         xy = np.array([[getattr(self, key) for key in self._keys]])
         return Marks(Points(xy, where, DEGREES if self.x_m is None else None), [self.id or ""], [where])
+
+    def area(self, document: Document, index: int, crs: str | None) -> Site | None:
+        if self.within is None:
+            return None
+        path: list[str | int] = ["network", "substations", index, "within"]
+        outlines = [o for k, area in enumerate(self.within) for o in area.outlines(document, [*path, k])]
+        if not outlines:
+            raise document.error(path, "holds no polygon; name a file that does")
+        if crs is None and any(o.rings[0].crs == DEGREES and o.rings[0].plain_m is None for o in outlines):
+            raise document.error(
+                path, "is in degrees, but the layout is in plain metres; add `layout.crs`, or use metres"
+            )
+        return Site(tuple(outline.area(crs) for outline in outlines))
 
 
 def _as_substations(value: Any) -> Any:
@@ -176,6 +192,7 @@ class NetworkBlock(Block):
     grid_voltage_kv: Voltage = Electrical.grid_voltage_kv
     export: ExportBlock | None = None
     disconnectors: bool | None = None
+    max_feeders: Annotated[int, Field(ge=1, le=10_000), Numeric] | None = None
     prices: PricesBlock | None = None
     failures: FailuresBlock | None = None
 
@@ -195,9 +212,7 @@ class NetworkBlock(Block):
     def marks(self, document: Document) -> list[Marks]:
         return [entry.marks(document, index) for index, entry in enumerate(self.substations)]
 
-    def build(
-        self, document: Document, layout: FixedLayout | RowLayout, marks: list[Marks], crs: str | None
-    ) -> Electrical:
+    def build(self, document: Document, layout: Layout, marks: list[Marks], crs: str | None) -> Electrical:
         places = [place for each in marks for place in each.places]
         if len(places) > _MAX_SUBSTATIONS:
             raise InputError(f"{places[_MAX_SUBSTATIONS]}: a case may have {_MAX_SUBSTATIONS} substations")
@@ -207,6 +222,8 @@ class NetworkBlock(Block):
         if isinstance(layout, RowLayout):
             topologies = tuple(ROW_TOPOLOGIES) if topologies == ("auto",) else topologies
             self._check_for_rows(document, topologies, layout, substations)
+        areas = [entry.area(document, index, crs) for index, entry in enumerate(self.substations)]
+        areas = [area for area, each in zip(areas, marks, strict=True) for _ in each.ids]
         return Electrical(
             substations=substations,
             voltages_kv=tuple(self.voltage_kv or VOLTAGE_CLASSES_KV),
@@ -219,6 +236,10 @@ class NetworkBlock(Block):
             disconnectors=self.disconnectors,
             prices=Prices(**self.prices.model_dump()) if self.prices else Prices(),
             failures=self.failures.build() if self.failures else FailureRates(),
+            max_feeders=self.max_feeders,
+            substation_areas=tuple(
+                (node.id, area) for node, area in zip(substations, areas, strict=True) if area
+            ),
         )
 
     def _check_for_rows(
@@ -234,6 +255,11 @@ class NetworkBlock(Block):
                 raise document.error(["network", "topology"], f"rows cannot be wired as '{topology}'; {cure}")
         if len(substations) > 1:
             raise document.error(["network", "substations"], "a row layout has one substation; keep one")
+        unused = "applies to routed cables, and rows are wired by their pattern; remove it"
+        if self.max_feeders is not None:
+            raise document.error(["network", "max_feeders"], unused)
+        if self.substations[0].within is not None:
+            raise document.error(["network", "substations", 0, "within"], unused)
         name = substations[0].id
         if name[0] in "TJ" and name[1:].isdecimal() and int(name[1:]) <= layout.count:
             raise document.error(

@@ -58,7 +58,7 @@ class Lane:
         order = np.argsort(-nodes[:, COUNT], kind="stable")
         return np.c_[order, nodes[order, PARENT]]
 
-    def laid(self) -> Laid | None:
+    def laid(self, *, stubborn: bool = False) -> Laid | None:
         """None if the best forest breaks a limit, or cannot be laid."""
         graph, tariff, turbines = self.links.graph, self.option.tariff, self.seabed.turbines
         nodes, rows = self._forests[1].nodes, self.rows
@@ -70,7 +70,7 @@ class Lane:
             or stations[:, COUNT].max() > self.option.room
         ):
             return None
-        paths_m = lay(self.seabed, self.links, sorted(used))
+        paths_m = lay(self.seabed, self.links, sorted(used), stubborn=stubborn)
         if paths_m is None:
             return None
         graph = graph._replace(length_m=graph.length_m.copy())

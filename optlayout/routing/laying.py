@@ -14,11 +14,11 @@ from optlayout.routing.seabed import Seabed
 _ORDERS_TRIED = 4
 
 
-def lay(seabed: Seabed, links: Links, used: list[int]) -> dict[int, Floats] | None:
+def lay(seabed: Seabed, links: Links, used: list[int], *, stubborn: bool = False) -> dict[int, Floats] | None:
     """The path of each link in use, from its first end. None if some cable is shut in.
 
     A cable that is shut in, or forced far around, goes earlier in the next try. `links` learns what the
-    crossings among them really cost.
+    crossings among them really cost. `stubborn` tries many more orders, and takes the first that works.
     """
     lengths_m = links.graph.length_m
     straight = sorted((link for link in used if link not in links.bent_m), key=lengths_m.__getitem__)
@@ -28,7 +28,7 @@ def lay(seabed: Seabed, links: Links, used: list[int]) -> dict[int, Floats] | No
     best: dict[int, Floats] | None = None
     early: list[int] = []
     least_m, lessons_m = np.inf, {}
-    for _ in range(_ORDERS_TRIED):
+    for _ in range(_ORDERS_TRIED * (10 if stubborn else 1)):
         barge = _Barge(seabed, links)
         shut_in = (
             barge.lay_around([link for link in early if link in between])
@@ -49,9 +49,9 @@ def lay(seabed: Seabed, links: Links, used: list[int]) -> dict[int, Floats] | No
             excess_m = detours_m.get(worst, 0.0)
             if sum(detours_m.values()) < least_m:
                 best, least_m, lessons_m = paths_m, sum(detours_m.values()), detours_m
-        if excess_m < seabed.spacing_m or worst in early:
+        if excess_m < seabed.spacing_m or worst in early[:1] or (best and (stubborn or worst in early)):
             break
-        early.insert(0, worst)
+        early = [worst, *(link for link in early if link != worst)]
     in_use = np.zeros(len(lengths_m), np.bool_)
     in_use[used] = True
     for link, detour_m in lessons_m.items():

@@ -15,7 +15,7 @@ class Pace:
         self.on_step: Callable[[float], None] | None = None
         self.iterations = 0
         self.interrupted = False
-        self.reserve_s = 0.0  # held back for laying the last networks
+        self._reserve_s = 0.0
         self.trace: list[tuple[int, float, float]] = []
         self._start = perf_counter()
         self._seconds_each = 5e-5
@@ -31,7 +31,7 @@ class Pace:
     def progress(self) -> float:
         shares = [
             (self.iterations, self.iteration_limit),
-            (self.seconds + self.reserve_s, self.seconds_limit),
+            (self.seconds + self._reserve_s, self.seconds_limit),
         ]
         return 1.0 if self.interrupted else min(1.0, max(done / limit for done, limit in shares if limit))
 
@@ -56,6 +56,10 @@ class Pace:
         self._seconds_each = max(seconds, 1e-6) / iterations
         if self.on_step:
             self.on_step(self.progress)
+
+    def hold_back(self, laying_s: float) -> None:
+        """End the annealing early enough to lay the last networks, with a margin."""
+        self._reserve_s = max(self._reserve_s, 1.5 * laying_s + 0.02 * (self.seconds_limit or 0.0))
 
     def note(self, cost: float) -> None:
         if not self.trace or cost < self.trace[-1][2]:

@@ -20,6 +20,7 @@ _HOT, _WARM, _MILD, _COLD = 1.0, 0.4, 0.15, 0.04
 _STRICTNESS = (1.0, 2.0, 1.0, 4.0)
 # Each round's first temperature, and its share of what is left of the search.
 _Plan = tuple[tuple[float, float], ...]
+_HASTY_PLAN: _Plan = ((0.25, 0.7), (_MILD, 1.0))
 _SHORT_PLAN: _Plan = ((_HOT, 0.7), (_MILD, 1.0))
 _LONG_PLAN: _Plan = ((_HOT, 0.3), (_WARM, 0.3), (_WARM, 0.4), (_WARM, 0.6), (_MILD, 1.0))
 _AMPLE = 1500  # iterations for each turbine, from which the long plan pays
@@ -47,7 +48,9 @@ class Rounds:
         self._swept = {option: swept_forest(seabed, option) for option in limited}
         self._earlier = {o: earlier_forest(seabed, start, o.tariff.rings) for o in options if start}
         wanted = [*self._swept.values(), *self._earlier.values()]
+        clock = perf_counter()
         self.links = Links(seabed, 6 if limited or turbines <= 200 else 2, wanted)
+        pace.hold_back(perf_counter() - clock)  # a first guess at the time that laying takes
 
     def search(self, until: float) -> None:
         """A full search, up to this share of the run."""
@@ -60,10 +63,11 @@ class Rounds:
                 for lane in sifted
                 if _is_close(lane.unlaid_cost, sifted[0].unlaid_cost)
             ]
-        if self._effort(until) >= _AMPLE:
+        effort = self._effort(until)
+        if effort >= _AMPLE:
             self._run(starts, _LONG_PLAN, 4, until)
         else:
-            self._run(starts, _SHORT_PLAN, 2, until)
+            self._run(starts, _SHORT_PLAN if effort >= _AMPLE / 5 else _HASTY_PLAN, 2, until)
 
     def repair(self, until: float) -> None:
         """A cooler search from the earlier network, which stays in the running."""
@@ -113,20 +117,20 @@ class Rounds:
             pace.interrupted = True
         return lanes
 
-    def _lay(self, lanes: list[Lane]) -> None:
+    def _lay(self, lanes: list[Lane], *, stubborn: bool = False) -> None:
         clock, slowest_s = perf_counter(), 0.0
         for lane in sorted(lanes, key=lambda lane: lane.unlaid_cost):
             rivals = [laid.cost for laid in self.found if laid.option is lane.option]
-            if rivals and self.pace.seconds + slowest_s > (self.pace.seconds_limit or np.inf):
+            if self.found and self.pace.seconds + 1.5 * slowest_s > (self.pace.seconds_limit or np.inf):
                 break
             if rivals and lane.unlaid_cost > rivals[0] * (1 - 1e-9):
                 continue
             began = perf_counter()
-            if laid := lane.laid():
+            if laid := lane.laid(stubborn=stubborn):
                 self.found = sorted([*self.found, laid], key=lambda each: each.cost)
                 self.pace.note(laid.cost)
             slowest_s = max(slowest_s, perf_counter() - began)
-        self.pace.reserve_s = max(self.pace.reserve_s, 1.5 * (perf_counter() - clock))
+        self.pace.hold_back(perf_counter() - clock)
 
     def _insist(self) -> None:
         """If the budget gave nothing that could be laid, go past it, with crossings all but forbidden."""
@@ -136,7 +140,7 @@ class Rounds:
             lanes = [self._lane(o, self._swept.get(o, _NO_ROWS), _UNYIELDING) for o in self.options]
             for heat in np.geomspace(_HOT * 2**attempt, _COLD, 10).tolist():
                 _advance(lanes, [2**attempt * max(100, 2 * self.seabed.turbines)] * len(lanes), heat)
-            self._lay(lanes)
+            self._lay(lanes, stubborn=True)
 
 
 def _advance(lanes: list[Lane], steps: list[int], heat: float) -> None:

@@ -37,10 +37,10 @@ def route_network(
 ) -> Network:
     """A feasible network with its cable types set, or InfeasibleError naming the cause.
 
-    An iteration is one ruin and recreate, and takes about 10 µs of one core for 74 turbines. Without a limit,
-    a full route takes 4,000 for each turbine, and a repair 40. With `iterations` alone, a seed repeats exactly
-    on any number of threads. `start` is an earlier network of the same turbine ids: it keeps its voltage and
-    topology, and is repaired and improved at a low temperature on one thread.
+    An iteration is one ruin and recreate: about 10 µs of one core for 74 turbines. Without a limit, a full route
+    takes 4,000 for each turbine (about 3 s of one core for 74), and a repair 40. With `iterations` alone, a seed
+    repeats exactly on any number of threads. `start` is an earlier network of the same turbine ids. It keeps its
+    voltage and topology, and is repaired and improved at a lower temperature, after some 25 ms of set-up.
     """
     pace = make_pace(len(turbines), iterations, seconds, repair=start is not None)
     network = Router(case, turbines, seed, pace).route(start)

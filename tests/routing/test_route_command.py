@@ -59,6 +59,12 @@ def test_the_length_objective_is_metres(cli, write):
         (farm(substations=[{"x_m": 1500, "y_m": 300}]), [], 3, "an exclusion cuts off S1"),
         (farm(max_feeders=0), [], 2, "network.max_feeders"),
         (farm(substations=[{"x_m": 0, "y_m": 0, "within": [[0, 0], [1, 1]]}]), [], 2, "within"),
+        (
+            farm(substations=[{"x_m": 0, "y_m": 0, "within": {"center_deg": [3, 52], "radius_m": 99}}]),
+            [],
+            2,
+            "in degrees",
+        ),
         ({**farm(), "network": None, "objective": "aep"}, [], 2, "network: missing"),
         (farm(), ["--seconds", 0], 2, "seconds is 0"),
         (case_data(network__max_feeders=4), [], 2, "applies to routed cables"),
