@@ -23,6 +23,7 @@ def evaluate(
     from optlayout.formats.case_file import load_case
     from optlayout.formats.design_file import load_design
     from optlayout.model import evaluation
+    from optlayout.model.layouts import RowLayout
     from optlayout.problems.factory import default_design, make_problem
 
     if bits is not None and design is not None:
@@ -40,7 +41,7 @@ def evaluate(
     else:
         result = evaluation.evaluate(loaded, default_design(loaded))
     terminal.show_result(result, as_json)
-    if bits is None and design is None:
+    if bits is None and design is None and isinstance(loaded.layout, RowLayout):  # its network was searched
         terminal.exit_if_infeasible(result)
 
 

@@ -11,7 +11,7 @@ from optlayout.model.result import Result
 
 _FINE_DEG = 1.0
 _WIDEST_DEG = 30.0  # two tidal directions do not stand for half the compass each
-_SHRUNK = 0.75  # of the gain
+_SHRUNK_SHARE, _SHRUNK_POINTS = 0.25, 1.0  # a gain that loses either is worth a warning
 
 
 def finely_binned(resource: Resource) -> Resource | None:
@@ -48,7 +48,7 @@ def with_fine_check(case: Case, result: Result, reference: Design) -> Result:
     fine_mwh = float(fine_after * fine.ideal_mw * HOURS_PER_YEAR * len(result.design.turbines))
     gain, fine_gain = 100 * (after - before), 100 * (fine_after - fine_before)
     result = replace(result, run=replace(result.run, fine_energy_mwh=fine_mwh))
-    if gain < 0.05 or fine_gain >= _SHRUNK * gain:
+    if gain < 0.05 or gain - fine_gain <= min(_SHRUNK_SHARE * gain, _SHRUNK_POINTS):
         return result
     warning = (
         f"The gain shrinks on 1° direction bins: {fine_gain:+.2f} points of efficiency over the starting layout "

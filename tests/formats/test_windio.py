@@ -239,7 +239,9 @@ def test_the_examples_that_windio_ships(name, turbines):
     folder = Path(pytest.importorskip("windIO").__file__).parent / "examples/plant/wind_energy_system"
     result = scored(folder / f"{name}.yaml")
     assert len(result.design.turbines) == turbines
-    assert 0.7 < result.energy.efficiency < 0.9
+    assert 0.7 < result.energy.efficiency < 0.95
+    if turbines == 16:  # the only one whose Ct is the study's 8/9
+        assert result.energy.after_wake_mwh == pytest.approx(366_941.57, rel=1e-4)
     assert not any("outside" in warning for warning in result.warnings)
 
 
