@@ -1,15 +1,10 @@
 """optlayout optimize"""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from optlayout.cli import terminal
-
-if TYPE_CHECKING:
-    from optlayout.model.case import Case
-    from optlayout.model.result import Result
+from optlayout.cli import searching, terminal
 
 
 def optimize(
@@ -19,13 +14,9 @@ def optimize(
     evaluations: Annotated[
         int | None, typer.Option(metavar="N", help="Score at most this many designs.")
     ] = None,
-    seconds: Annotated[float | None, typer.Option(metavar="S", help="Search for at most this long.")] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Threads to use; by default, all cores.")
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the result and a picture here.")
-    ] = None,
+    seconds: searching.SecondsOption = None,
+    jobs: searching.JobsOption = None,
+    out: searching.OutOption = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting of the solver.")
     ] = None,
@@ -63,25 +54,4 @@ def optimize(
             )
         except single.Interrupted as interruption:
             result = interruption.result
-    try:
-        if out:
-            _save(loaded, result, out)
-    finally:
-        terminal.show_result(result, as_json)
-    if result.run and result.run.interrupted:
-        terminal.tell("Interrupted; this is the best design so far.", "yellow")
-        raise typer.Exit(terminal.INTERRUPTED)
-    terminal.exit_if_infeasible(result)
-
-
-def _save(case: "Case", result: "Result", folder: Path) -> None:
-    from optlayout.formats.run_folder import save_run
-
-    save_run(case, result, folder)  # first, since matplotlib is slow to load
-    from optlayout.report.farm_plot import farm_figure
-    from optlayout.report.figures import save_figure
-
-    save_figure(farm_figure(case, result), folder / "farm.png")
-    terminal.tell(
-        f"Saved result.json and farm.png in {folder}. For a page of it, run: optlayout report {folder}"
-    )
+    searching.deliver(loaded, result, out, as_json)

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from optlayout.cli import terminal
-from optlayout.cli.optimize import _save
+from optlayout.cli import searching, terminal
 
 
 def route(
@@ -18,13 +17,9 @@ def route(
     evaluations: Annotated[
         int | None, typer.Option(metavar="N", help="Try at most this many networks.")
     ] = None,
-    seconds: Annotated[float | None, typer.Option(metavar="S", help="Search for at most this long.")] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Threads to use; by default, all cores.")
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the result and a picture here.")
-    ] = None,
+    seconds: searching.SecondsOption = None,
+    jobs: searching.JobsOption = None,
+    out: searching.OutOption = None,
     as_json: terminal.JsonOption = False,
 ) -> None:
     """Design the cables for fixed positions."""
@@ -51,12 +46,4 @@ def route(
             )
         except Interrupted as interruption:
             result = interruption.result
-    try:
-        if out:
-            _save(loaded, result, out)
-    finally:
-        terminal.show_result(result, as_json)
-    if result.run and result.run.interrupted:
-        terminal.tell("Interrupted; this is the best network so far.", "yellow")
-        raise typer.Exit(terminal.INTERRUPTED)
-    terminal.exit_if_infeasible(result)
+    searching.deliver(loaded, result, out, as_json)

@@ -27,7 +27,7 @@ from optlayout.formats.schema import (
     listed,
     require_distinct,
 )
-from optlayout.formats.site_block import AreaBlock, Latitude, Longitude, _as_areas, open_places
+from optlayout.formats.site_block import AreaBlock, Latitude, Longitude, as_areas, open_places
 from optlayout.model.cables import CableType, ExportCable
 from optlayout.model.case import Layout
 from optlayout.model.design import Node
@@ -53,7 +53,7 @@ class SubstationBlock(Block):
     longitude_deg: Longitude | None = None
     latitude_deg: Latitude | None = None
     file: FileName | None = None
-    within: Annotated[list[AreaBlock], Field(min_length=1), BeforeValidator(_as_areas)] | None = None
+    within: Annotated[list[AreaBlock], Field(min_length=1), BeforeValidator(as_areas)] | None = None
 
     @property
     def _keys(self) -> tuple[str, ...]:

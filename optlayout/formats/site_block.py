@@ -62,7 +62,7 @@ class AreaBlock(Block):
         return [Outline([Points(np.array(first), document.place(path), crs), *holes], self.radius_m)]
 
 
-def _as_areas(value: Any) -> Any:
+def as_areas(value: Any) -> Any:
     """One area may stand without a list around it, and a polygon or a file without its key."""
     is_list = isinstance(value, list | tuple)
     first = value[0] if is_list and value else None
@@ -74,7 +74,7 @@ def _as_areas(value: Any) -> Any:
     ]
 
 
-_Areas = Annotated[list[AreaBlock], BeforeValidator(_as_areas)]
+_Areas = Annotated[list[AreaBlock], BeforeValidator(as_areas)]
 
 
 @dataclass(frozen=True)

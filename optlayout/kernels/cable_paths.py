@@ -9,8 +9,7 @@ import math
 import numpy as np
 
 from optlayout.arrays import Floats, Ints
-from optlayout.kernels.borrowing import borrowing
-from optlayout.kernels.jit import kernel
+from optlayout.kernels.jit import borrowing, kernel
 
 # A path rounds a post by the corners of a square, this many clearances away. Its sides then clear the post.
 _ROUNDING = 1.6

@@ -12,12 +12,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
 
 
+def _compiled(function: Function, **options: Any) -> Function:
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+    except RuntimeError:  # no folder is writable
+        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, without the interpreter lock, and cache on disk where that is possible."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    return _compiled(function)
+
+
+def borrowing(function: Function) -> Function:
+    """A kernel that makes no array of its own, and so need not count references to those it is lent."""
+    return _compiled(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:

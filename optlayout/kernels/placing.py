@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optlayout.arrays import Floats, Indices, Ints
-from optlayout.kernels.jit import inlined, kernel
+from optlayout.kernels.jit import borrowing, inlined
 
 Random = NDArray[np.uint64]  # a generator's state
 TRIES_PER_LIFT = 6  # lifting a turbine and setting it down cost a move each, so several share that
@@ -73,7 +73,7 @@ def _uniform(random: Random) -> float:
     return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
+@borrowing
 def onto_site(ground: Ground, x: float, y: float) -> tuple[float, float, float]:
     """The nearest allowed place, and the distance to it."""
     columns, rows = ground.is_inside.shape
@@ -125,7 +125,7 @@ def _power(power: Floats, slot: int | np.uint64, squared: float) -> float:
     return power[slot, cell] + (place - cell) * (power[slot, cell + np.uint32(1)] - power[slot, cell])
 
 
-@kernel
+@borrowing
 def _wakes_of(farm: Farm, tables: MoveTables, count: int, x: float, y: float, sign: float) -> float:
     """The energy that one more turbine at (x, y) would add to the first `count`.
 
@@ -194,7 +194,7 @@ def _set_down(farm: Farm, tables: MoveTables, turbine: int, x: float, y: float) 
     return gain
 
 
-@kernel
+@borrowing
 def build(farm: Farm, tables: MoveTables) -> float:
     """Work out the wakes of the farm's positions, and return its energy."""
     total = 0.0
@@ -214,7 +214,7 @@ def _drag(tethers: Tethers, number: int, x: float, y: float) -> float:
     return total
 
 
-@kernel
+@borrowing
 def anneal(
     farm: Farm, tables: MoveTables, ground: Ground, tethers: Tethers, plan: Floats, moves: int, random: Random
 ) -> float:
@@ -256,7 +256,7 @@ def anneal(
     return gained
 
 
-@kernel
+@borrowing
 def scatter(x_m: Floats, y_m: Floats, placed: int, ground: Ground, misses: int, random: Random) -> int:
     """Add turbines at random after the first `placed`, until `misses` tries in a row fail. Returns the count."""
     missed = 0
@@ -269,7 +269,7 @@ def scatter(x_m: Floats, y_m: Floats, placed: int, ground: Ground, misses: int, 
     return placed
 
 
-@kernel
+@borrowing
 def admit(x_m: Floats, y_m: Floats, candidates_m: Floats, spacing_m: float, taken: Ints) -> int:
     """Take the candidates in order, each if it has room, until the farm is full. Returns the count."""
     placed = 0
@@ -282,7 +282,7 @@ def admit(x_m: Floats, y_m: Floats, candidates_m: Floats, spacing_m: float, take
     return placed
 
 
-@kernel
+@borrowing
 def lattice_points(
     ground: Ground, basis_m: Floats, origin_m: Floats, reach_m: float, points_m: Floats
 ) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optlayout.arrays import Floats, Ints
-from optlayout.kernels.borrowing import borrowing
+from optlayout.kernels.jit import borrowing
 
 # Columns of Forest.nodes. COUNT is the turbines from a node down, and CLOSING the link that ends its ring.
 PARENT, CHILD, SIBLING, CHILDREN, COUNT, CLOSING = range(6)

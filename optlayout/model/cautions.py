@@ -1,12 +1,10 @@
 """What a reader should know before trusting a result."""
 
-import numpy as np
-
 from optlayout.model import prices
 from optlayout.model.case import Case
 from optlayout.model.design import Design
 from optlayout.model.layouts import FixedLayout, RowLayout, close_pairs
-from optlayout.model.route_checks import route_warnings
+from optlayout.model.route_checks import crossing_cables, route_warnings
 from optlayout.model.site import EDGE_TOLERANCE_M
 
 
@@ -64,17 +62,6 @@ def network_notes(case: Case, design: Design) -> list[str]:
     if "cables" in parts and case.network.prices.cable_exponents == "printed":
         notes.append("Cable prices use the exponents as Huang printed them, which are too low.")
     return notes
-
-
-def crossing_cables(design: Design) -> list[tuple[str, str]]:
-    """Labels of the pairs of cables that cross away from their ends."""
-    import shapely
-
-    assert design.network
-    lines = np.array([shapely.LineString(path) for path in design.paths_m()])
-    labels = [cable.label for cable in design.network.cables]
-    pairs = shapely.STRtree(lines).query(lines, predicate="crosses").T.tolist()
-    return [(labels[a], labels[b]) for a, b in sorted(pairs) if a < b]
 
 
 def _formula_priced_mva(case: Case, design: Design) -> list[float]:

@@ -16,7 +16,7 @@ from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.model.result import Result
 from optlayout.problems.free import FreeProblem
 from optlayout.problems.grid import GridProblem
-from optlayout.routing.router import route_network
+from optlayout.routing.router import load_kernels, route_network
 from optlayout.search.tracker import Budget
 
 
@@ -28,6 +28,7 @@ class WiredProblem:
         bare = replace(case, network=None, objective="lcoe" if case.objective == "lcoe" else "aep")
         self.layouts = GridProblem(bare) if isinstance(case.layout, GridLayout) else FreeProblem(bare)
         self.dimension = self.layouts.dimension
+        load_kernels()
 
     def evaluate(self, designs: Any) -> Floats:
         return np.array([evaluate(self.case, self.decode(design)).objective for design in designs])

@@ -71,7 +71,7 @@ class Router:
         self._options: list[Option] = []
 
     def route(self, start: Network | None = None) -> Network:
-        _load_kernels()
+        load_kernels()
         self.pace.start()
         found = self._repaired(start) if start else self._searched()
         self.search_seconds = self.pace.seconds
@@ -160,7 +160,7 @@ class Router:
 
 
 @cache
-def _load_kernels() -> None:
+def load_kernels() -> None:
     """Route two turbines, so that compiling is not charged to a search's seconds."""
     seabed = Seabed(Site(), (Node("T1", 1.0, 0.0), Node("T2", 2.0, 0.0)), (Node("S1", 0.0, 0.0),))
     option = Option(1.0, "u-ring", length_tariff("u-ring", 1, 2, np.ones(2), np.ones(2)), 0.0, 1.0, 2)

@@ -1,0 +1,42 @@
+"""What `optimize` and `route` share: their options, and how a search ends."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from optlayout.cli import terminal
+
+if TYPE_CHECKING:
+    from optlayout.model.case import Case
+    from optlayout.model.result import Result
+
+SecondsOption = Annotated[float | None, typer.Option(metavar="S", help="Search for at most this long.")]
+JobsOption = Annotated[int | None, typer.Option(metavar="N", help="Threads to use; by default, all cores.")]
+OutOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result and a picture here.")]
+
+
+def deliver(case: "Case", result: "Result", out: Path | None, as_json: bool) -> None:
+    """Save and print the result, which is printed even if saving fails, and set the exit status."""
+    try:
+        if out:
+            _save(case, result, out)
+    finally:
+        terminal.show_result(result, as_json)
+    if result.run and result.run.interrupted:
+        terminal.tell("Interrupted; this is the best design so far.", "yellow")
+        raise typer.Exit(terminal.INTERRUPTED)
+    terminal.exit_if_infeasible(result)
+
+
+def _save(case: "Case", result: "Result", folder: Path) -> None:
+    from optlayout.formats.run_folder import save_run
+
+    save_run(case, result, folder)  # first, since matplotlib is slow to load
+    from optlayout.report.farm_plot import farm_figure
+    from optlayout.report.figures import save_figure
+
+    save_figure(farm_figure(case, result), folder / "farm.png")
+    terminal.tell(
+        f"Saved result.json and farm.png in {folder}. For a page of it, run: optlayout report {folder}"
+    )
