@@ -5,7 +5,7 @@ last turbine has a closing link to the substation. A link pays a toll for each l
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ PARENT, CHILD, SIBLING, CHILDREN, COUNT, CLOSING = range(6)
 # RING is the cost of the ring that a node heads, or 0 if it has changed since that was worked out.
 MEAN, RMS, LENGTH, RING = range(4)
 NONE = -1
+_wide: Any = np.int64  # one integer type in every call, so that each function compiles once
 _LONGEST_CUT = 10
 _MOST_FEEDERS_CUT = 4
 _BLINK = 0.02  # the chance of overlooking a place
@@ -149,7 +150,7 @@ def ring_cost(graph: Graph, tariff: Tariff, forest: Forest, head: int) -> tuple[
         for _ in range(before):
             beyond = nodes[beyond, CHILD]
         far_mw, far_rms_mw = sums[beyond, MEAN], sums[beyond, RMS]
-        cost, node, last = 0.0, np.int64(head), np.int64(head)
+        cost, node, last = 0.0, _wide(head), _wide(head)
         for place in range(size + 1):
             if place < size:
                 length_m = graph.length_m[graph.link[node, nodes[node, PARENT]]]
@@ -178,7 +179,7 @@ def forest_cost(graph: Graph, tariff: Tariff, forest: Forest) -> float:
         cost += length_m * _rate(tariff, nodes[node, COUNT], sums[node, MEAN], sums[node, RMS])
     for station in range(turbines, len(nodes)):
         cost += tariff.substation[nodes[station, COUNT]] + tariff.feeder * nodes[station, CHILDREN]
-        head, smallest = np.int64(nodes[station, CHILD]), turbines
+        head, smallest = _wide(nodes[station, CHILD]), turbines
         while head != NONE:
             if tariff.rings:
                 if sums[head, RING] == 0:
@@ -241,7 +242,7 @@ def _best_place(
         for other in graph.neighbours[top]:
             if other == NONE or alone:
                 break
-            parent, link = np.int64(nodes[other, PARENT]), graph.link[top, other]
+            parent, link = _wide(nodes[other, PARENT]), graph.link[top, other]
             if parent == NONE:
                 continue
             if tariff.branches or nodes[other, CHILDREN] == 0:
@@ -291,7 +292,7 @@ def _adopt(graph: Graph, forest: Forest, node: int) -> None:
             while above != other and above != head:
                 above = nodes[above, PARENT]
             if above != other and _head(nodes, turbines, other) == head:
-                _hang(graph, forest, other, np.int64(NONE))
+                _hang(graph, forest, other, _wide(NONE))
                 _hang(graph, forest, other, node)
 
 
@@ -300,7 +301,7 @@ def _recreate(
     graph: Graph, tariff: Tariff, forest: Forest, pieces: Ints, members: Ints, toll: float, random: np.ndarray
 ) -> None:
     """Hang each loose piece where it costs least: in random order, the remotest first, or the nearest."""
-    nodes, none = forest.nodes, np.int64(NONE)
+    nodes, none = forest.nodes, _wide(NONE)
     style, alone, adopting = _random(random), _random(random) < 0.04, _random(random) < 0.7
     for done in range(len(pieces)):
         chosen = done + int(_random(random) * (len(pieces) - done))
@@ -318,7 +319,7 @@ def _recreate(
         alone = False
         node, above = top, parent
         while node != NONE:  # turn the piece over, so that it hangs from `top`
-            following = np.int64(nodes[node, PARENT])
+            following = _wide(nodes[node, PARENT])
             if following != NONE:
                 _hang(graph, forest, node, none)
             _hang(graph, forest, node, above)
@@ -336,7 +337,7 @@ def _recreate(
 @borrowing
 def _ruin(graph: Graph, tariff: Tariff, forest: Forest, work: Ints, random: np.ndarray) -> int:
     """Cut runs of turbines out of a few feeders around a random one. The loose pieces go in `work[0]`."""
-    nodes, turbines, none = forest.nodes, len(graph.link), np.int64(NONE)
+    nodes, turbines, none = forest.nodes, len(graph.link), _wide(NONE)
     pieces, heads, orphans = work[0], work[1], work[2]
     wanted, feeders, count = 1 + int(_random(random) * _MOST_FEEDERS_CUT), 0, 0
     longest = 1 + _random(random) * min(_LONGEST_CUT, 1.5 * tariff.capacity * (1 + tariff.rings))
@@ -355,7 +356,7 @@ def _ruin(graph: Graph, tariff: Tariff, forest: Forest, work: Ints, random: np.n
         else:
             for _ in range(int(_random(random) * length)):
                 node = node if node == head else nodes[node, PARENT]
-            home = np.int64(nodes[node, PARENT])
+            home = _wide(nodes[node, PARENT])
             _hang(graph, forest, node, none)
             orphans[0], left = node, 1
             while left and length:
