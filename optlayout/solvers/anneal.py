@@ -15,6 +15,7 @@ from optlayout.solvers.joint import search_jointly
 from optlayout.solvers.lattices import LatticeFit, packed, scattered
 
 _FIRST_ROUND_SHARE = 0.45  # of the budget
+_FIRST_ROUND_ENDS_BY = 0.55
 _FIRST_ROUND_SWEEPS = 8000  # moves for each turbine of a start, where the budget allows
 _FIRST_ROUND_SWEEPS_ON_CELLS = 50  # no positions to refine there, but counts to try
 _LATTICE_SHARE = 0.25  # of a lattice start's moves go to fitting it
@@ -80,9 +81,11 @@ class _Race:
         sweeps = _FIRST_ROUND_SWEEPS if self._has_lattices else _FIRST_ROUND_SWEEPS_ON_CELLS
         waves = int(np.clip(moves / (sweeps * self._count), 1, max(1, _MAX_STARTS // self._chains)))
         for wave in range(waves):
-            self._start(
-                min(moves // waves, self._moves_left() // (2 * self._chains)), from_lattices=wave % 2 == 0
-            )
+            share = min(moves // waves, self._moves_left() // (2 * self._chains))
+            self._start(share, from_lattices=wave % 2 == 0)
+            if self._search.progress > _FIRST_ROUND_ENDS_BY:  # short jobs run slower than the first wave's pace
+                waves = wave + 1
+                break
         for rounds_left in range(max(2, math.ceil(math.log2(waves)) + 1), 0, -1):
             waves = max(1, waves // 2)
             self._field = self._field[: waves * self._chains]

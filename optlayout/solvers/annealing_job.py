@@ -35,8 +35,9 @@ class Annealing:
         no_links = np.zeros(len(start_m) + 1, np.int64), np.empty((0, 2), np.int64), np.empty(0)
         self.tethers = placing.Tethers(*no_links, np.array(start_m, order="C"))
         # Stages are cut by moves alone, so that the clock changes no result. None takes much over 50 ms.
+        stages = int(np.clip(moves * placement.move_work / 5e4, 10, 60))  # each costs the interpreter a call
         self._stage = (
-            max(1, min(moves // 60, int(4e6 / placement.move_work)) // placing.TRIES_PER_LIFT)
+            max(1, min(moves // stages, int(4e6 / placement.move_work)) // placing.TRIES_PER_LIFT)
             * placing.TRIES_PER_LIFT
         )
 
