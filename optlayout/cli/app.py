@@ -3,7 +3,6 @@
 import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -32,8 +31,7 @@ _COMMANDS = (
     "solvers",
 )
 for _name in _COMMANDS:
-    if find_spec(f"optlayout.cli.{_name}"):
-        app.command()(reporting_faults()(getattr(import_module(f"optlayout.cli.{_name}"), _name)))
+    app.command()(reporting_faults()(getattr(import_module(f"optlayout.cli.{_name}"), _name)))
 
 
 def _show_version(wanted: bool) -> None:

@@ -11,8 +11,8 @@ from rich.console import RenderableType
 
 from optlayout.cli import terminal
 from optlayout.errors import InputError, warn
-from optlayout.formats.atomic import prepare_folder, write_atomically
-from optlayout.formats.csv_out import csv_text
+from optlayout.formats.atomic import prepare_folder
+from optlayout.formats.csv_out import write_csv
 from optlayout.formats.records.netcdf import GridMaxima
 from optlayout.formats.records.options import RecordOptions
 from optlayout.formats.records.reader import read_record, read_stations
@@ -49,9 +49,7 @@ class Output:
         cells = [
             [*(row[key] for key in keys), *map((row["return_levels_ms"] or {}).get, periods)] for row in rows
         ]
-        write_atomically(
-            self.folder / "extremes.csv", csv_text([*keys, *(f"u{each}_ms" for each in periods)], cells)
-        )
+        write_csv(self.folder / "extremes.csv", [*keys, *(f"u{each}_ms" for each in periods)], cells)
         save_figure(draw(extremes_plot), self.folder / "extremes.png")
         terminal.tell(f"Saved extremes.csv and extremes.png in {self.folder}.")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from optlayout.formats.atomic import write_atomically
-from optlayout.formats.csv_out import csv_text
+from optlayout.formats.csv_out import write_csv
 from optlayout.formats.schema import FORMAT
 from optlayout.model.reliability import PartLoss, Reliability
 
@@ -47,9 +47,5 @@ def save_reliability(found: Reliability, folder: Path) -> None:
     data = reliability_to_dict(found)
     write_atomically(folder / "reliability.json", json.dumps(data, indent=1, allow_nan=False) + "\n")
     for key in ("units", "capacity"):
-        write_atomically(
-            folder / f"{key}.csv", csv_text(list(data[key][0]), (list(r.values()) for r in data[key]))
-        )
-    write_atomically(
-        folder / "parts.csv", csv_text([f.name for f in fields(PartLoss)], map(astuple, found.parts))
-    )
+        write_csv(folder / f"{key}.csv", list(data[key][0]), (list(r.values()) for r in data[key]))
+    write_csv(folder / "parts.csv", [f.name for f in fields(PartLoss)], map(astuple, found.parts))
