@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_EXTRAS = {"dask": "distributed", "netcdf": "netCDF4 xarray", "windio": "windIO"}
+
 
 class InputError(ValueError):
     """Bad input. The message names the place, the cause and the cure."""
@@ -28,3 +30,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if nearest:
         return f"did you mean '{nearest[0]}'?"
     return f"use one of: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}"
+
+
+def missing_extra(need: str, extra: str) -> InputError:
+    """`need` is what cannot be done, such as "adcp.nc: reading NetCDF"."""
+    return InputError(
+        f"{need} needs the extra '{extra}'. In optlayout's folder, run: pip install \".[{extra}]\"; "
+        f"or anywhere: pip install {_EXTRAS[extra]}"
+    )

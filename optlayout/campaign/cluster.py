@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from optlayout.campaign.worker import Job, Outcome, failed, run_job
-from optlayout.errors import InputError, warn
+from optlayout.errors import InputError, missing_extra, warn
 
 _CONNECT_SECONDS = 5
 _CURE = "check that `dask scheduler` runs at that address. Finished runs are kept"
@@ -18,9 +18,7 @@ def connected(address: str) -> Iterator[Any]:
         import dask
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask; in optlayout's folder, run: pip install '.[dask]'"
-        ) from None
+        raise missing_extra("--scheduler", "dask") from None
     with dask.config.set({"distributed.comm.timeouts.connect": f"{_CONNECT_SECONDS}s"}):
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
