@@ -1,6 +1,8 @@
 # Horns Rev 1, off the west coast of Denmark: 80 Vestas V80 turbines of 2 MW, 7 diameters apart.
 # Positions, curves and wind climate are the public figures that DTU Wind Energy ships with PyWake
 # (py_wake.examples.data.hornsrev1, MIT licence). The wake's decay is the usual offshore value.
+# The platform's place is from the data of DTU's OptiWindNet 0.3.2 ("Horns Rev 1.yaml", MIT licence), which has it
+# from Mapcarta. That file's 80 turbines, projected from WGS 84, fall within 2 m of the positions below.
 format: 1
 name: horns-rev
 description: The Horns Rev 1 offshore wind farm, with its turbines where they stand
@@ -40,7 +42,7 @@ wake: {model: jensen, decay: 0.04}
 
 layout:
   kind: fixed
-  crs: EPSG:32632             # UTM zone 32 north; the datum is assumed
+  crs: EPSG:32632             # UTM zone 32 north
   # Ten columns of eight, from the west; each runs from north to south.
   x_m: [
     423974, 424042, 424111, 424179, 424247, 424315, 424384, 424452,
@@ -64,5 +66,9 @@ layout:
     6151447, 6150891, 6150335, 6149779, 6149224, 6148668, 6148112, 6147556,
     6151447, 6150891, 6150335, 6149779, 6149224, 6148668, 6148112, 6147556,
     6151447, 6150891, 6150335, 6149779, 6149224, 6148668, 6148112, 6147556]
+
+network:                      # for `optlayout route`; cables, prices and failure rates are the built-in ones
+  substations: [{id: platform, x_m: 428951, y_m: 6151997}]    # 55°30.533'N 7°52.500'E
+  voltage_kv: 33              # assumed
 
 objective: aep

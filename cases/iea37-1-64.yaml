@@ -1,5 +1,5 @@
 # IEA Wind Task 37 wind farm layout optimization case study: case 1 (Baker et al., AIAA 2019-0540).
-# The figures are the study's, as the windIO and PyWake packages carry them. The start is its example layout.
+# The figures are the study's, as windIO (Apache-2.0) and PyWake (MIT) carry them. The start is its example layout.
 format: 1
 name: iea37-1-64
 description: IEA Task 37 case 1, 64 turbines in a circle

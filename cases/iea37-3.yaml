@@ -1,5 +1,5 @@
 # IEA Wind Task 37 wind farm layout optimization case study: case 3 (Thomas et al., Wind Energy Science, 2023).
-# The figures are the study's, as the windIO and PyWake packages carry them. The start is its example layout.
+# The figures are the study's, as windIO (Apache-2.0) and PyWake (MIT) carry them. The start is its example layout.
 format: 1
 name: iea37-3
 description: IEA Task 37 case 3, 25 turbines in one concave area

@@ -1,9 +1,10 @@
 # The farm of paper57 with the current across the rows and the corrected cable prices: a much harder search.
+# H.-S. Huang, Planning of the Ocean Current Farm Considering Wake Effect and Line Loss, NSC 99-2221-E-231-035.
 # Marks: printed (Huang states it), assumed (fills a gap), calibrated (chosen with the printed totals in view).
 # "Lee" is Lee, Lu and Huang, Renewable and Sustainable Energy Reviews 13 (2009) 2012–2021.
 format: 1
 name: kuroshio
-description: The same farm with the current across the rows, and corrected prices
+description: The farm of paper57 with the current across the rows, and corrected prices
 medium: water
 
 turbine:

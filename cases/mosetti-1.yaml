@@ -1,4 +1,5 @@
-# Mosetti, Poloni and Diviacco (1994), and Grady, Hussaini and Abdullah (2005), as secondary sources define it.
+# The benchmark of Mosetti, Poloni and Diviacco (1994), and of Grady, Hussaini and Abdullah (2005).
+# Its figures are from secondary sources; the two papers were not available.
 format: 1
 name: mosetti-1
 description: Mosetti's 10 × 10 grid with a free count, at 12 m/s from one direction
