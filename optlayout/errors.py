@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-_EXTRAS = {"dask": "distributed", "netcdf": "netCDF4 xarray", "windio": "windIO"}
+_EXTRAS = {"dask": "distributed", "netcdf": "netCDF4 xarray"}
 
 
 class InputError(ValueError):
@@ -38,3 +38,9 @@ def missing_extra(need: str, extra: str) -> InputError:
         f"{need} needs the extra '{extra}'. In optlayout's folder, run: pip install \".[{extra}]\"; "
         f"or anywhere: pip install {_EXTRAS[extra]}"
     )
+
+
+def require_type(name: str, value: object, kind: type, cure: str) -> None:
+    """For arguments from Python. `cure` says where one of that kind comes from."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is of type {type(value).__name__}, not {kind.__name__}; {cure}")

@@ -4,14 +4,13 @@ import json
 import math
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from optlayout.campaign.worker import case_from_json
 from optlayout.errors import InputError, InputWarning, suggest
 from optlayout.formats.bundled import bundled_cases
 from optlayout.formats.campaign_file import as_campaign_file
@@ -93,32 +92,30 @@ def make_plan(
     runs = DEFAULT_RUNS if runs is None else runs
     require_whole("runs", runs, 1)
 
-    base = Plan(
-        _case_json(document), (), _solvers(solvers, chosen_settings), int(runs), Budget(evaluations, seconds)
-    )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # the base case has given them once
-        variants = [_variant(document, values, base.case_json) for values in _combinations(sweep or {})]
-        for kind in {problem_kind(case_from_json(variant.case_json)) for variant in variants}:
-            for solver in base.solvers.values():
-                require_fit(solver, kind)
-    plan = replace(base, variants=tuple(variants))
-    if plan.size > MAX_RUNS:
-        raise InputError(f"the campaign has {plan.size:,} runs; the limit is {MAX_RUNS:,}, so split it")
-    return plan
+    budget = Budget(evaluations, seconds)
+    labelled, combinations = _solvers(solvers, chosen_settings), _combinations(sweep or {})
+    if (size := len(combinations) * len(labelled) * int(runs)) > MAX_RUNS:
+        raise InputError(f"the campaign has {size:,} runs; the limit is {MAX_RUNS:,}, so split it")
+    base_json = _case_json(document, labelled.values())
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the base case has given them once
+        variants = tuple(
+            _variant(document, values, labelled.values()) if values else Variant("", {}, base_json)
+            for values in combinations
+        )
+    return Plan(base_json, variants, labelled, int(runs), budget)
 
 
-def _case_json(document: Document) -> str:
+def _case_json(document: Document, solvers: Iterable[Solver]) -> str:
     case = build_case(document)
-    make_problem(case)  # refuses a case with nothing to search, and compiles once for all workers
+    for solver in solvers:
+        require_fit(solver, problem_kind(case))
+    make_problem(case)  # refuses a case that cannot be searched, and compiles once for all workers
     return json.dumps(case_to_data(case))
 
 
-def _variant(document: Document, values: dict[str, Any], base_json: str) -> Variant:
-    if not values:
-        return Variant("", {}, base_json)
+def _variant(document: Document, values: dict[str, Any], solvers: Iterable[Solver]) -> Variant:
     try:
-        return Variant(_label(values), values, _case_json(with_values(document, values)))
+        return Variant(_label(values), values, _case_json(with_values(document, values), solvers))
     except InputError as error:
         raise InputError(f"sweep, with {_label(values)}: {error}") from None
 
@@ -141,6 +138,7 @@ def _combinations(sweep: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 def _as_list(values: Any) -> list[Any]:
     many = values if isinstance(values, list | tuple | range | np.ndarray) else [values]
+    many = many[: MAX_COMBINATIONS + 1]  # enough to be refused, however long a range is
     return [value.item() if isinstance(value, np.generic) else value for value in many]
 
 

@@ -19,7 +19,7 @@ from optlayout.errors import InputError, warn
 from optlayout.formats.atomic import prepare_folder
 from optlayout.runs.many import side_by_side
 from optlayout.search.protocols import Solver
-from optlayout.search.tracker import Budget, require_whole
+from optlayout.search.tracker import Budget, require_jobs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,8 +86,7 @@ def execute(
     on_run: Callable[[int, int], None] | None = None,
 ) -> Finished:
     """`on_run` gets the runs done and their total. Failed runs are tried again."""
-    if jobs is not None:
-        require_whole("jobs", jobs, 1)
+    require_jobs(jobs)
     prepare_folder(folder)
     with sole_campaign(folder), open_store(folder) as store:
         budget = store.adopt(plan)

@@ -9,7 +9,6 @@ import zlib
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.metadata import version
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from optlayout.kernels.threads import thread_limit
 from optlayout.model.case import Case
 from optlayout.problems.factory import make_problem
 from optlayout.runs.single import run_solver
-from optlayout.search.protocols import Solver
+from optlayout.search.protocols import Problem, Solver
 from optlayout.search.tracker import Budget
 
 
@@ -93,7 +92,7 @@ def case_from_json(case_json: str) -> Case:
 
 
 @lru_cache(maxsize=2)
-def _problem(case_json: str) -> Any:
+def _problem(case_json: str) -> Problem:
     return make_problem(case_from_json(case_json))
 
 

@@ -10,7 +10,9 @@ import typer
 from optlayout import __version__
 from optlayout.cli.terminal import reporting_faults
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 # Each is a module here, with a function of the same name.
 _COMMANDS = (
     "reproduce",
@@ -31,7 +33,11 @@ _COMMANDS = (
     "solvers",
 )
 for _name in _COMMANDS:
-    app.command()(reporting_faults()(getattr(import_module(f"optlayout.cli.{_name}"), _name)))
+    _command = getattr(import_module(f"optlayout.cli.{_name}"), _name)
+    # Given a summary, the list of commands wraps it, and does not cut it short.
+    app.command(short_help=(_command.__doc__ or "").split(". ")[0].split("\n\n")[0].rstrip("."))(
+        reporting_faults()(_command)
+    )
 
 
 def _show_version(wanted: bool) -> None:

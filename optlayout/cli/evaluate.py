@@ -22,25 +22,19 @@ def evaluate(
     """Score one design, term by term. By default: the case's own positions, with the cheapest network."""
     from optlayout.formats.case_file import load_case
     from optlayout.formats.design_file import load_design
-    from optlayout.model import evaluation
     from optlayout.model.layouts import RowLayout
-    from optlayout.problems.factory import default_design, make_problem
+    from optlayout.runs import scoring
 
     if bits is not None and design is not None:
         raise InputError("give either --bits or --design, not both")
     terminal.announce_compiling()
     loaded = load_case(case)
-    if design is not None:
-        given = load_design(design)
-        with _faults_of(f"{design}: "):
-            result = evaluation.evaluate(loaded, given)
-    elif bits is not None:
-        problem = make_problem(loaded)
-        with _faults_of(f"{loaded.source}: --"):
-            result = evaluation.evaluate(loaded, problem.decode(bits))
-    else:
-        result = evaluation.evaluate(loaded, default_design(loaded))
+    given = load_design(design) if design is not None else None
+    with _faults_of(f"{design}: " if given else ""):
+        result = scoring.evaluate(loaded, given, bits=bits)
     terminal.show_result(result, as_json)
+    if loaded.network and result.design.network is None:
+        terminal.tell("These positions have no cables yet; `optlayout route` designs them.", "dim")
     if bits is None and design is None and isinstance(loaded.layout, RowLayout):  # its network was searched
         terminal.exit_if_infeasible(result)
 

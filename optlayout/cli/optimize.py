@@ -26,16 +26,12 @@ def optimize(
     from optlayout.formats.atomic import prepare_folder
     from optlayout.formats.case_file import load_case
     from optlayout.model.limits import is_feasible
-    from optlayout.problems.factory import problem_kind
     from optlayout.runs import single
     from optlayout.search.tracker import Search
-    from optlayout.solvers.registry import DEFAULT_SOLVERS, get_solver
 
     terminal.announce_compiling()
     loaded = load_case(case)
-    chosen = get_solver(
-        solver or DEFAULT_SOLVERS[problem_kind(loaded)], terminal.assignments("--set", settings)
-    )
+    chosen = terminal.assignments("--set", settings)
     if out:
         prepare_folder(out)
     with terminal.progress_bar("Searching") as advance:
@@ -50,7 +46,14 @@ def optimize(
 
         try:
             result = single.optimize(
-                loaded, chosen, seed, evaluations=evaluations, seconds=seconds, jobs=jobs, on_batch=on_batch
+                loaded,
+                solver,
+                seed,
+                evaluations=evaluations,
+                seconds=seconds,
+                jobs=jobs,
+                settings=chosen,
+                on_batch=on_batch,
             )
         except single.Interrupted as interruption:
             result = interruption.result

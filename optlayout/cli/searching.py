@@ -23,6 +23,10 @@ def deliver(case: "Case", result: "Result", out: Path | None, as_json: bool) -> 
             _save(case, result, out)
     finally:
         terminal.show_result(result, as_json)
+    if out:
+        terminal.tell(
+            f"Saved result.json and farm.png in {out}. For a page of it, run: optlayout report {out}"
+        )
     if result.run and result.run.interrupted:
         terminal.tell("Interrupted; this is the best design so far.", "yellow")
         raise typer.Exit(terminal.INTERRUPTED)
@@ -37,6 +41,3 @@ def _save(case: "Case", result: "Result", folder: Path) -> None:
     from optlayout.report.figures import save_figure
 
     save_figure(farm_figure(case, result), folder / "farm.png")
-    terminal.tell(
-        f"Saved result.json and farm.png in {folder}. For a page of it, run: optlayout report {folder}"
-    )

@@ -3,6 +3,8 @@
 from optlayout.cli import terminal
 from optlayout.errors import InputError
 
+_LAYOUTS = {"wired": "free or grid with a network"}
+
 
 def solvers(as_json: terminal.JsonOption = False) -> None:
     """List the solvers and their settings."""
@@ -26,10 +28,12 @@ def solvers(as_json: terminal.JsonOption = False) -> None:
         }
         entries.append({**entry, "settings": settings})
         listed = ", ".join(f"{key}={'auto' if value is None else value}" for key, value in settings.items())
-        layouts = ", ".join(kind + "*" * (kind in default_for) for kind in layouts_of(solver))
-        rows.append((name, layouts, summary, listed))
+        layouts = ", ".join(
+            _LAYOUTS.get(kind, kind) + "*" * (kind in default_for) for kind in layouts_of(solver)
+        )
+        rows.append((name, f"{summary}\nLayouts: {layouts}.\nSettings: {listed or 'none'}.\n"))
     if as_json:
         terminal.show_json({"solvers": entries})
     else:
-        terminal.show(plain_table("", ("name", "layouts", "method", "settings"), rows))
-        terminal.show("* the default. `wired` is a free or grid layout with a network.")
+        terminal.show(plain_table("", ("name", "method"), rows))
+        terminal.show("* the default solver for that layout")

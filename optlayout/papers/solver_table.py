@@ -13,7 +13,7 @@ from optlayout.model.design import Network
 from optlayout.model.result import Result
 from optlayout.papers.claims import Claim, tested
 from optlayout.problems.factory import make_problem
-from optlayout.runs.many import Task, run_tasks
+from optlayout.runs.many import run_each
 from optlayout.search.tracker import require_whole
 from optlayout.solvers.registry import get_solver
 
@@ -68,20 +68,17 @@ def reproduce_solvers(
     runs: int = 5, jobs: int | None = None, on_run: Callable[[int, int], None] | None = None
 ) -> SolverTable:
     """Seeds 1 to `runs` of each solver on both cases. `on_run` gets the runs done and their total."""
-    require_whole("runs", runs, 1)
+    require_whole("runs", runs, 1, 1000)  # every result is kept; a campaign holds more
     cases = {name: load_case(bundled_cases()[name]) for name in CASES}
     solvers = [get_solver(name) for name in PUBLISHED]
     tasks = [
-        Task(case, solver, seed)
-        for solver in solvers
-        for case in cases.values()
-        for seed in range(1, runs + 1)
+        (case, solver, seed) for solver in solvers for case in cases.values() for seed in range(1, runs + 1)
     ]
     results: dict[str, dict[str, list[Result]]] = {
         case: {solver: [] for solver in PUBLISHED} for case in CASES
     }
-    for done, (task, result) in enumerate(zip(tasks, run_tasks(tasks, jobs), strict=True), 1):
-        results[task.case.name][task.solver.name].append(result)
+    for done, ((case, solver, _), result) in enumerate(zip(tasks, run_each(tasks, jobs), strict=True), 1):
+        results[case.name][solver.name].append(result)
         if on_run:
             on_run(done, len(tasks))
     summaries = {

@@ -18,9 +18,10 @@ def finely_binned(resource: Resource) -> Resource | None:
     """Each direction spread evenly over the gap to its nearest neighbour. None if the bins are fine already."""
     offsets = np.abs((resource.toward_deg[:, None] - resource.toward_deg + 180) % 360 - 180)
     widths = np.minimum(np.where(offsets > 1e-6, offsets, 360).min(axis=1), _WIDEST_DEG)
-    counts = np.ceil(widths / _FINE_DEG - 1e-6).astype(int).clip(1)
-    if counts.max() == 1:
+    # A record's bins are a little uneven, and its rare directions stand alone.
+    if resource.probabilities[widths > 1.5 * _FINE_DEG].sum() < 0.1:
         return None
+    counts = np.ceil(widths / _FINE_DEG - 1e-6).astype(int).clip(1)
     spreads = np.concatenate(
         [width * ((np.arange(n) + 0.5) / n - 0.5) for width, n in zip(widths, counts, strict=True)]
     )

@@ -5,44 +5,33 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import TypeVar
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
-from optlayout.kernels.threads import thread_limit
 from optlayout.model.case import Case
 from optlayout.model.result import Result
 from optlayout.problems.factory import make_problem
-from optlayout.runs.single import run_solver
+from optlayout.runs.single import optimize
 from optlayout.search.protocols import Solver
-from optlayout.search.tracker import Budget, require_whole
+from optlayout.search.tracker import require_jobs
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 
-@dataclass(frozen=True)
-class Task:
-    case: Case
-    solver: Solver
-    seed: int
-    budget: Budget = field(default_factory=Budget)
-
-
-def run_tasks(tasks: Sequence[Task], jobs: int | None = None) -> Iterator[Result]:
-    """The tasks' results, in order. Each run has one thread."""
-    for case in {task.case for task in tasks}:
+def run_each(runs: Sequence[tuple[Case, Solver, int]], jobs: int | None = None) -> Iterator[Result]:
+    """The result of each (case, solver, seed), in order. Each run has one thread, and the solver's own length."""
+    for case in {case for case, _, _ in runs}:
         make_problem(case)  # compile once here, and not in every worker
-    return side_by_side(_run, tasks, len(tasks), jobs, in_order=True)
+    return side_by_side(_run, runs, len(runs), jobs, in_order=True)
 
 
 def side_by_side(
     work: Callable[[Item], Outcome], items: Iterable[Item], count: int, jobs: int | None, *, in_order: bool
 ) -> Iterator[Outcome]:
     """`work` on each of `count` items, in `jobs` processes (by default, one a core). Items are drawn as needed."""
-    if jobs is not None:
-        require_whole("jobs", jobs, 1)
+    require_jobs(jobs)
     with parallel_config(
         backend="loky", inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),)
     ):
@@ -68,6 +57,5 @@ def _serve(parent_pid: int) -> None:
         threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
-def _run(task: Task) -> Result:
-    with thread_limit(1):
-        return run_solver(make_problem(task.case), task.solver, task.seed, task.budget)
+def _run(run: tuple[Case, Solver, int]) -> Result:
+    return optimize(*run, jobs=1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from optlayout.errors import InputError
+from optlayout.errors import InputError, require_type
 from optlayout.kernels.threads import thread_limit
 from optlayout.model.case import Case
 from optlayout.model.design import Design, Node, numbered_nodes
@@ -11,7 +11,7 @@ from optlayout.model.evaluation import evaluate
 from optlayout.model.layouts import FixedLayout, RowLayout
 from optlayout.model.result import Result, Run
 from optlayout.runs.single import Interrupted
-from optlayout.search.tracker import Budget, require_whole
+from optlayout.search.tracker import Budget, require_jobs, require_whole
 
 
 def route(
@@ -32,10 +32,12 @@ def route(
     """
     from optlayout.routing.router import Router, make_pace
 
+    require_type("case", case, Case, "load it with optlayout.load_case")
+    if design is not None:
+        require_type("design", design, Design, "give a result's `design`, or use optlayout.load_design")
     Budget(evaluations, seconds)
     require_whole("seed", seed, 0)
-    if jobs is not None:
-        require_whole("jobs", jobs, 1)
+    require_jobs(jobs)
     turbines = design.turbines if design else _turbines(case)
     pace = make_pace(len(turbines), evaluations, seconds)
     pace.on_step = on_step

@@ -2,21 +2,22 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from optlayout.errors import require_type
 from optlayout.kernels.threads import thread_limit
 from optlayout.model.case import Case
 from optlayout.model.evaluation import evaluate
 from optlayout.model.result import Result, Run
 from optlayout.problems.factory import make_problem, problem_kind
 from optlayout.runs.fine_check import with_fine_check
-from optlayout.search.protocols import Solver
-from optlayout.search.tracker import Budget, Search, SearchOver, require_whole
+from optlayout.search.protocols import Problem, Solver
+from optlayout.search.tracker import Budget, Search, SearchOver, require_jobs, require_whole
 from optlayout.solvers.registry import DEFAULT_SOLVERS, get_solver, require_fit
 
 
@@ -39,25 +40,27 @@ def optimize(
     evaluations: int | None = None,
     seconds: float | None = None,
     jobs: int | None = None,
+    settings: Mapping[str, Any] | None = None,
     on_batch: Callable[[Search], None] | None = None,
 ) -> Result:
     """Search for the best design. If none is feasible, the result is the nearest miss, with its violations.
 
-    `evaluations` and `seconds` bound the search. `jobs` is the most threads to use; it changes no result.
+    `evaluations` and `seconds` bound the search. `jobs` is the most threads to use; without `seconds` it changes
+    no result. `settings` are those of a solver given by name, such as {"population": 50}.
     `on_batch` is called with the Search after each batch of evaluations. Ctrl-C raises Interrupted.
     """
+    require_type("case", case, Case, "load it with optlayout.load_case")
     budget = Budget(evaluations, seconds)
     require_whole("seed", seed, 0)
-    if jobs is not None:
-        require_whole("jobs", jobs, 1)
-    chosen = get_solver(DEFAULT_SOLVERS[problem_kind(case)] if solver is None else solver)
+    require_jobs(jobs)
+    chosen = get_solver(DEFAULT_SOLVERS[problem_kind(case)] if solver is None else solver, settings)
     require_fit(chosen, problem_kind(case))
     with thread_limit(jobs):
         return run_solver(make_problem(case), chosen, seed, budget, on_batch)
 
 
 def run_solver(
-    problem: Any,
+    problem: Problem,
     solver: Solver,
     seed: int,
     budget: Budget,

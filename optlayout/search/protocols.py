@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from optlayout.arrays import Bits, Floats, Ints
 
 if TYPE_CHECKING:
+    from optlayout.model.case import Case
+    from optlayout.model.design import Design
     from optlayout.search.tracker import Search
 
 
@@ -26,7 +29,10 @@ class Gene:
 
 
 class Problem(Protocol):
-    """Turns genomes into costs, a batch at a time."""
+    """Turns genomes into costs, a batch at a time. `genes` and all after it are for bit strings only."""
+
+    @property
+    def case(self) -> "Case": ...
 
     @property
     def kind(self) -> str:
@@ -34,14 +40,23 @@ class Problem(Protocol):
         ...
 
     @property
+    def dimension(self) -> int:
+        """The number of choices in a genome."""
+        ...
+
+    def evaluate(self, bits: ArrayLike) -> Floats:
+        """(n, n_bits) genomes to n costs. An infeasible design costs more than every feasible one."""
+        ...
+
+    def decode(self, genome: ArrayLike) -> "Design":
+        """The design that one genome stands for."""
+        ...
+
+    @property
     def genes(self) -> tuple[Gene, ...]: ...
 
     @property
     def n_bits(self) -> int: ...
-
-    def evaluate(self, bits: Bits) -> Floats:
-        """(n, n_bits) genomes to n costs. An infeasible design costs more than every feasible one."""
-        ...
 
     def values(self, bits: Bits) -> Ints:
         """(n, n_bits) genomes to (n, genes) values, each from 0 to the gene's count − 1."""

@@ -15,10 +15,26 @@ from optlayout.arrays import Floats
 from optlayout.errors import InputError
 from optlayout.search.protocols import Problem
 
+MAX_JOBS = 1024
+_MAX_WHOLE = 2**63 - 1  # what kernels and SQLite hold
+_MAX_POPULATION_BITS = 20_000_000
 
-def require_whole(name: str, value: object, least: int) -> None:
+
+def require_whole(name: str, value: object, least: int, most: int = _MAX_WHOLE) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r}; give a whole number, {least} or more")
+    if int(value) > most:
+        raise InputError(f"{name} is too large; the limit is {most:,}")
+
+
+def require_jobs(jobs: int | None) -> None:
+    if jobs is not None:
+        require_whole("jobs", jobs, 1, MAX_JOBS)
+
+
+def require_room(name: str, designs: int, problem: Problem) -> None:
+    """A solver's population must fit in memory."""
+    require_whole(f"{name}, for this case,", designs, 1, _MAX_POPULATION_BITS // max(problem.n_bits, 100))
 
 
 def require_between(name: str, value: object, least: float, most: float) -> None:

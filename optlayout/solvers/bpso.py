@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from optlayout.search.tracker import Search, require_between, require_whole
+from optlayout.search.tracker import Search, require_between, require_room, require_whole
 from optlayout.solvers.global_random import numpy_random_from
 from optlayout.solvers.pyswarms_backend import CLAMP_ONLY, Swarm, compute_pbest, compute_velocity
 
@@ -45,6 +45,7 @@ class BPSO:
 
     def _fly(self, search: Search, rng: np.random.Generator) -> Swarm:
         # pyswarms' own BinaryPSO samples one random vector for the whole swarm, so the steps are driven here.
+        require_room("population", self.population, search.problem)
         shape = (self.population, search.problem.n_bits)
         swarm = Swarm(
             position=np.zeros(shape),
@@ -54,6 +55,7 @@ class BPSO:
         )
         clamp = self.max_velocity or math.log(max(shape[1] - 1, 2))
         particles, reach = np.arange(self.population), min(self.neighbours, self.population // 2)
+        require_whole("population × neighbours", self.population * reach, 0, 10_000_000)
         ring = (particles + np.arange(-reach, reach + 1)[:, None]) % self.population
         for _ in search.iterate(self.iterations, without_budget=2500):
             bits = rng.random(shape) * (1 + np.exp(-swarm.velocity)) < 1

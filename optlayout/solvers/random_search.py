@@ -6,7 +6,7 @@ from typing import ClassVar, cast
 import numpy as np
 
 from optlayout.search.placement import PlacementProblem
-from optlayout.search.tracker import Search, require_whole
+from optlayout.search.tracker import Search, require_room, require_whole
 from optlayout.solvers.lattices import packed
 
 
@@ -29,6 +29,7 @@ class RandomSearch:
                     problem.genome_of(packed(problem.placement, problem.placement.typical_count, rng))[None]
                 )
             return
+        require_room("batch", self.batch, search.problem)
         counts = [gene.count for gene in search.problem.genes]
         for _ in search.iterate(without_budget=2500):
             search.evaluate(search.problem.encode(rng.integers(counts, size=(self.batch, len(counts)))))

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from deap import tools
 
-from optlayout.search.tracker import Search, require_between, require_whole
+from optlayout.search.tracker import Search, require_between, require_room, require_whole
 from optlayout.solvers.global_random import python_random_from
 
 
@@ -36,7 +36,7 @@ class SGA:
 
     def __post_init__(self) -> None:
         require_whole("population", self.population, 2)
-        require_whole("tournament", self.tournament, 1)
+        require_whole("tournament", self.tournament, 1, 1000)
         require_between("crossover_rate", self.crossover_rate, 0, 1)
         for setting in ("generations", "restart_after"):
             if getattr(self, setting) is not None:
@@ -45,6 +45,7 @@ class SGA:
             require_between("mutation_rate", self.mutation_rate, 0, 1)
 
     def solve(self, search: Search, rng: np.random.Generator) -> None:
+        require_room("population", self.population, search.problem)
         shape = (self.population, search.problem.n_bits)
         population: list[_Individual] = []
         patience = self.restart_after or shape[1]

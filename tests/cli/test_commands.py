@@ -59,7 +59,7 @@ def test_a_fixed_case_needs_the_energy_objective_or_a_design(cli, write):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("evaluate paper57 --bits 0101", "paper57: --bits: got 4, but a design of this case has 57"),
+        ("evaluate paper57 --bits 0101", "paper57: bits: got 4, but a design of this case has 57"),
         ("evaluate paper75", "did you mean 'paper57'"),
         ("evaluate absent.yaml", "absent.yaml: no such file"),
         ("evaluate paper57 --bits 0 --design x", "not both"),
@@ -68,6 +68,20 @@ def test_a_fixed_case_needs_the_energy_objective_or_a_design(cli, write):
         ("optimize paper57 --seconds nan", "seconds is nan"),
         ("optimize paper57 --seed -1", "seed is -1"),
         ("optimize paper57 --jobs 0", "jobs is 0"),
+        ("optimize paper57 --jobs 5000", "jobs is too large; the limit is 1,024"),
+        (f"optimize paper57 --evaluations {10**30}", "evaluations is too large"),
+        ("optimize paper57 --solver sga --set population=1000000000", "the limit is 200,000"),
+        ("optimize paper57 --solver bpso --set population=1000000000", "the limit is 200,000"),
+        (
+            "optimize paper57 --solver bpso --set population=99999 --set neighbours=9999",
+            "× neighbours is too",
+        ),
+        ("optimize paper57 --solver random --set batch=1000000000", "the limit is 200,000"),
+        (
+            "campaign paper57 --solvers ils,sga --runs 500001 --out x",
+            "1,000,002 runs; the limit is 1,000,000",
+        ),
+        ("reproduce --runs 1000000000", "the limit is 1,000"),
         ("reproduce solver", "did you mean 'solvers'"),
         ("reproduce --runs 0", "runs is 0"),
     ],

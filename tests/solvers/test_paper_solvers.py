@@ -7,9 +7,13 @@ import pytest
 from sample_cases import make_case
 
 import optlayout
-from optlayout.runs.many import Task, run_tasks
+from optlayout.runs.many import run_each
+from optlayout.runs.single import run_solver
 from optlayout.search.tracker import Budget
+from optlayout.solvers.bpso import BPSO
+from optlayout.solvers.hbpso import HBPSO
 from optlayout.solvers.registry import get_solver
+from optlayout.solvers.sga import SGA
 
 SOLVERS = ["sga", "bpso", "hbpso"]
 MILLION_DESIGNS = {
@@ -23,16 +27,24 @@ MILLION_DESIGNS = {
 }
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("changes", MILLION_DESIGNS.values(), ids=MILLION_DESIGNS)
-def test_the_enumerated_optimum_is_found_with_a_twentieth_of_the_designs(solver, changes):
+def test_the_enumerated_optimum_is_found_with_a_twentieth_of_the_designs(changes):
     case = make_case("kuroshio", **changes)
     problem = optlayout.make_problem(case)
     assert problem.n_bits == 20
     codes = np.arange(2**20, dtype=">u4").view(np.uint8).reshape(-1, 4)
     optimum = problem.evaluate(np.unpackbits(codes, axis=1)[:, 12:]).min()
-    found = [optlayout.optimize(case, solver, seed, evaluations=2**20 // 20).lcc for seed in range(1, 11)]
-    assert np.isclose(found, optimum, rtol=1e-9).sum() >= 8
+
+    def stop_there(search):
+        if search.best_cost <= optimum:
+            search.stop()
+
+    for solver in SOLVERS:
+        budget = Budget(evaluations=2**20 // 20)
+        found = [
+            run_solver(problem, get_solver(solver), seed, budget, stop_there).lcc for seed in range(1, 11)
+        ]
+        assert np.isclose(found, optimum, rtol=1e-9).sum() >= 8, solver
 
 
 def outcome(result):
@@ -41,15 +53,12 @@ def outcome(result):
 
 def test_a_seed_gives_one_result_in_any_process_or_thread():
     case = make_case("kuroshio")
-    tasks = [Task(case, get_solver(name), seed, Budget(3000)) for name in SOLVERS for seed in (1, 2)]
-
-    def run(task, jobs):
-        return outcome(optlayout.optimize(case, task.solver, task.seed, evaluations=3000, jobs=jobs))
-
-    alone = [run(task, 1) for task in tasks]
+    short = [SGA(generations=30), BPSO(iterations=30), HBPSO(iterations=30)]
+    runs = [(case, solver, seed) for solver in short for seed in (1, 2)]
+    alone = [outcome(optlayout.optimize(*run, jobs=1)) for run in runs]
     with ThreadPoolExecutor(3) as callers:
-        assert list(callers.map(run, tasks, [2] * 6)) == alone
-    assert [outcome(result) for result in run_tasks(tasks, jobs=2)] == alone
+        assert list(callers.map(lambda run: outcome(optlayout.optimize(*run, jobs=2)), runs)) == alone
+    assert [outcome(result) for result in run_each(runs, jobs=2)] == alone
     assert alone[0] != alone[1]
 
 
@@ -63,8 +72,9 @@ def test_hbpso_counts_its_climbs_and_ends_where_no_step_helps():
 
 def test_a_budget_replaces_the_papers_iterations():
     case = make_case()
-    assert optlayout.optimize(case, "bpso").run.iterations == 2500
-    assert optlayout.optimize(case, "bpso", evaluations=250_150).run.evaluations == 250_150
+    few = {"population": 2}
+    assert optlayout.optimize(case, "bpso", settings=few).run.iterations == 2500
+    assert optlayout.optimize(case, "bpso", evaluations=5151, settings=few).run.evaluations == 5151
     assert optlayout.optimize(case, "sga", seconds=1e-6).run.evaluations == 100
 
 
