@@ -27,6 +27,7 @@ from optlayout.solvers.registry import get_solver, require_fit
 DEFAULT_RUNS = 15
 MAX_RUNS = 1_000_000  # in all
 MAX_COMBINATIONS = 1000  # of one sweep
+MAX_SOLVERS = 200  # with their swept settings; every pair of them is tested
 CaseSource = Case | str | os.PathLike[str]
 Sweep = Mapping[str, Sequence[Any]]
 Settings = Mapping[str, Mapping[str, Any]]
@@ -181,4 +182,8 @@ def _solvers(
                     f"solvers: '{label}' is listed twice; sweep a setting to compare a solver with itself"
                 )
             labelled[label] = solver
+            if len(labelled) > MAX_SOLVERS:
+                raise InputError(
+                    f"solvers: with their settings, more than the limit of {MAX_SOLVERS}; split them"
+                )
     return labelled

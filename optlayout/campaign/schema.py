@@ -20,6 +20,25 @@ MIGRATIONS: list[tuple[str, ...]] = [
 ]
 
 
+def _typed(kind: str, *columns: str) -> str:
+    return " AND ".join(f"typeof({column}) = '{kind}'" for column in columns)
+
+
+# What holds of each row in the latest version. SQLite itself lets any value stand in any column.
+SOUND_ROWS = {
+    "campaign": _typed("text", "case_json"),
+    "variants": _typed("text", "label", "values_json", "case_json"),
+    "solvers": _typed("text", "label", "name", "settings_json"),
+    "runs": f"""{_typed("text", "variant", "solver", "versions")} AND {_typed("integer", "seed")}
+        AND variant IN (SELECT label FROM variants) AND solver IN (SELECT label FROM solvers)
+        AND (typeof(error) = 'text' AND coalesce(objective, lcc, feasible, evaluations, iterations, seconds) IS NULL
+            OR error IS NULL AND {_typed("blob", "trace", "result")} AND feasible IN (0, 1)
+            AND {_typed("integer", "evaluations", "iterations")} AND evaluations > 0
+            AND objective BETWEEN -1e100 AND 1e100 AND ifnull(lcc, 0) BETWEEN -1e100 AND 1e100
+            AND seconds BETWEEN 1e-12 AND 1e12)""",
+}
+
+
 def migrate(connection: sqlite3.Connection, version: int) -> None:
     """All steps or none."""
     with connection:

@@ -22,6 +22,7 @@ from optlayout.solvers.registry import settings_of
 
 STORE_NAME = "campaign.sqlite"
 DEFAULT_BUDGET = Budget(evaluations=25_000)
+_MAX_UNPACKED_BYTES = 200_000_000
 RUN_COLUMNS = (
     "variant",
     "solver",
@@ -49,18 +50,18 @@ class Store:
     def variants(self) -> dict[str, dict[str, Any]]:
         """Each variant's swept values, by label."""
         rows = self._db.execute("SELECT label, values_json FROM variants ORDER BY rowid")
-        return {label: json.loads(values) for label, values in rows}
+        return {label: _mapping(values) for label, values in rows}
 
     def case_json(self, variant: str) -> str:
         return self._db.execute("SELECT case_json FROM variants WHERE label = ?", (variant,)).fetchone()[0]
 
     def solver_settings(self) -> dict[str, dict[str, Any]]:
         rows = self._db.execute("SELECT label, settings_json FROM solvers ORDER BY rowid")
-        return {label: json.loads(settings) for label, settings in rows}
+        return {label: _mapping(settings) for label, settings in rows}
 
     def versions(self) -> list[dict[str, str]]:
         """Each set of package versions that a run used."""
-        return [json.loads(text) for (text,) in self._db.execute("SELECT DISTINCT versions FROM runs")]
+        return [_mapping(text) for (text,) in self._db.execute("SELECT DISTINCT versions FROM runs")]
 
     def adopt(self, plan: Plan) -> Budget:
         """Record the plan, or refuse one whose runs could not be compared with those here. Returns the budget."""
@@ -130,12 +131,29 @@ class Store:
         """Rows of (evaluations, seconds, objective), one for each improvement."""
         query = "SELECT trace FROM runs WHERE variant = ? AND solver = ? AND seed = ?"
         (blob,) = self._db.execute(query, (variant, solver, seed)).fetchone()
-        return np.frombuffer(zlib.decompress(blob), "<f8").reshape(-1, 3)
+        rows = _unpacked(blob)
+        if not rows or len(rows) % 24:
+            raise sqlite3.DatabaseError("a trace is cut short")
+        return np.frombuffer(rows, "<f8").reshape(-1, 3)
 
     def result(self, variant: str, solver: str, seed: int) -> dict[str, Any]:
         query = "SELECT result FROM runs WHERE variant = ? AND solver = ? AND seed = ?"
         (blob,) = self._db.execute(query, (variant, solver, seed)).fetchone()
-        return json.loads(zlib.decompress(blob))
+        return _mapping(_unpacked(blob))
+
+
+def _mapping(text: str | bytes) -> dict[str, Any]:
+    if not isinstance(data := json.loads(text), dict):
+        raise sqlite3.DatabaseError("a JSON object is missing")
+    return data
+
+
+def _unpacked(blob: bytes) -> bytes:
+    unpacker = zlib.decompressobj()
+    content = unpacker.decompress(blob, _MAX_UNPACKED_BYTES)
+    if not unpacker.eof:
+        raise zlib.error(f"a run's data is cut short, or above {_MAX_UNPACKED_BYTES // 10**6} MB")
+    return content
 
 
 def _case_changes(stored_json: str, case_json: str) -> list[str]:
@@ -184,6 +202,8 @@ def _check_and_upgrade(connection: sqlite3.Connection, path: Path) -> None:
     version, latest = ask("user_version"), len(schema.MIGRATIONS)
     if ask("application_id") != schema.APPLICATION_ID and ask("schema_version"):
         raise InputError(f"{path}: this is another program's database; choose another folder")
+    if version < 0:
+        raise sqlite3.DatabaseError(f"format {version}")
     if version > latest:
         raise InputError(
             f"{path}: written by a newer optlayout (format {version}; this reads {latest}); upgrade it"
@@ -192,6 +212,9 @@ def _check_and_upgrade(connection: sqlite3.Connection, path: Path) -> None:
         raise sqlite3.DatabaseError(" ".join(verdict.split()))
     if version < latest:
         schema.migrate(connection, version)
+    for table, sound in schema.SOUND_ROWS.items():
+        if connection.execute(f"SELECT 1 FROM {table} WHERE ({sound}) IS NOT TRUE").fetchone():
+            raise sqlite3.DatabaseError(f"a row of '{table}' holds a value that optlayout does not write")
 
 
 def _explained(error: Exception, path: Path) -> InputError:

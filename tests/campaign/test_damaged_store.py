@@ -1,0 +1,84 @@
+"""Whatever a store holds, reading it gives its runs or an InputError."""
+
+import contextlib
+import shutil
+import sqlite3
+import zlib
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sample_cases import make_case
+
+import optlayout
+from optlayout.campaign.comparison import compare
+from optlayout.campaign.convergence import convergence
+from optlayout.campaign.exports import export_tables
+from optlayout.campaign.store import open_store
+
+ODD_VALUES = [None, "", "text", "[]", "{}", -1, 0, 2**62, 9e999, b"", b"\xff", zlib.compress(b"[1]")]
+
+
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sound")
+    optlayout.run_campaign(
+        make_case("kuroshio", layout__rows=1), "ils,random", 2, folder, evaluations=300, jobs=1
+    )
+    assert reads(folder)
+    return folder / "campaign.sqlite"
+
+
+def reads(folder):
+    """All that a report reads. False if the store is refused."""
+    try:
+        with open_store(folder) as store:
+            runs = store.runs()
+            finished = [run for run in runs if run["error"] is None]
+            _ = store.budget, store.variants(), store.solver_settings(), store.versions(), compare(runs)
+            convergence(finished, lambda run: store.trace(run["variant"], run["solver"], run["seed"]))
+            for run in finished:
+                store.result(run["variant"], run["solver"], run["seed"])
+            export_tables(store, runs, folder)
+    except optlayout.InputError:
+        return False
+    return True
+
+
+@settings(max_examples=60)
+@given(data=st.data())
+def test_any_changed_bytes(sound, tmp_path_factory, data):
+    content = bytearray(sound.read_bytes())
+    used = [place for place, byte in enumerate(content) if byte]
+    for place, byte in data.draw(st.lists(st.tuples(st.sampled_from(used), st.integers(0, 255)), max_size=4)):
+        content[place] = byte
+    folder = tmp_path_factory.mktemp("changed")
+    (folder / "campaign.sqlite").write_bytes(content)
+    assert reads(folder) or content != sound.read_bytes()
+
+
+def test_any_value_in_any_column(sound, tmp_path):
+    with contextlib.closing(sqlite3.connect(sound)) as db:
+        tables = (
+            "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table'"
+        )
+        columns = db.execute(tables).fetchall()
+    refused = set()
+    for table, column in columns:
+        for value in ODD_VALUES:
+            path = shutil.copy(sound, tmp_path)
+            with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as db:
+                db.execute("PRAGMA synchronous = OFF")
+                with contextlib.suppress(sqlite3.IntegrityError):
+                    db.execute(f"UPDATE {table} SET {column} = ? WHERE rowid = 1", (value,))
+            if not reads(tmp_path):
+                refused.add((column, value))
+    assert {("objective", "text"), ("trace", None), ("case_json", "[]"), ("evaluations", -1)} <= refused
+
+
+def test_a_blob_that_unpacks_without_end_is_refused(sound, tmp_path, monkeypatch):
+    monkeypatch.setattr("optlayout.campaign.store._MAX_UNPACKED_BYTES", 10**6)
+    with contextlib.closing(sqlite3.connect(shutil.copy(sound, tmp_path), isolation_level=None)) as db:
+        db.execute("UPDATE runs SET result = ?", (zlib.compress(bytes(2 * 10**6)),))
+    with pytest.raises(optlayout.InputError, match="above 1 MB"):
+        optlayout.write_report(tmp_path)
