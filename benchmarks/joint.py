@@ -1,9 +1,9 @@
 """Positions and cables together, beside layout first and cables after, at equal time over 5 seeds.
 
-python benchmarks/joint.py SECONDS [FOLDER], where FOLDER holds the IEA 740-10 MW plant's windIO files.
+The IEA 740-10 MW plant's windIO files are not ours to ship. The variable IEA740_FOLDER names their folder.
 """
 
-import sys
+import os
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +17,6 @@ import optlayout
 from optlayout.model.free_layouts import FreeLayout
 from optlayout.model.layouts import FixedLayout
 from optlayout.model.site import Polygon, Site
-from optlayout.problems.factory import default_design
 
 ROUTING_SHARE = 0.1  # of the time, where the cables come after
 
@@ -36,13 +35,14 @@ def compare(name, case, seconds):
     apart = [in_turn(case, seed, seconds) for seed in range(1, 6)]
     assert all(result.feasible for result in joint + apart)
     ours, theirs = ([result.lcc for result in results] for results in (joint, apart))
-    detail = "; ".join(f"{median(c):,.0f} ({min(c):,.0f} to {max(c):,.0f})" for c in (ours, theirs))
-    detail += f"; joint took up to {max(result.run.seconds for result in joint):.1f} s"
+    detail = " against ".join(harness.rounded(median(costs) / 1e6, 4) for costs in (ours, theirs))
+    detail += f" million {joint[0].currency}; the longest run took {max(r.run.seconds for r in joint):.1f} s"
     harness.report(
-        f"{name}, joint LCC below in turn, %",
+        f"{name} in {seconds} s, LCC below that of layout first, %",
         100 * (1 - median(ours) / median(theirs)),
         at_least=0,
         detail=detail,
+        digits=2,
     )
     return ours
 
@@ -64,22 +64,27 @@ def free_tidal_case():
     )
 
 
+def iea740(seconds):
+    """By default, the files are where the tests look for them."""
+    folder = os.environ.get("IEA740_FOLDER", harness.ROOT.parent / "shared" / "data" / "plant-iea740")
+    if not (path := Path(folder, "ROWP_Irregular_System.yaml")).exists():
+        harness.skip("IEA 740", f"set IEA740_FOLDER to the folder of {path.name}")
+        return
+    with warnings.catch_warnings(action="ignore"):
+        plant = optlayout.load_case(path)
+    published = optlayout.evaluate(plant).lcc
+    free = replace(plant, layout=FreeLayout(plant.layout.count, 2 * plant.turbine.diameter_m), wiring=None)
+    worst = max(compare("IEA 740", free, seconds))
+    harness.report(
+        "IEA 740, the worst seed's LCC below that of the published plant, %",
+        100 * (1 - worst / published),
+        at_least=0,
+        detail=f"{worst / 1e6:.1f} against {published / 1e6:.1f} million",
+        digits=2,
+    )
+
+
 if __name__ == "__main__":
-    seconds = float(sys.argv[1]) if sys.argv[1:] else 60
-    compare("tidal", free_tidal_case(), seconds / 4)
-    if sys.argv[2:]:
-        with warnings.catch_warnings(action="ignore"):
-            plant = optlayout.load_case(Path(sys.argv[2]) / "ROWP_Irregular_System.yaml")
-        published = optlayout.evaluate(plant, default_design(plant)).lcc
-        free = replace(
-            plant, layout=FreeLayout(plant.layout.count, 2 * plant.turbine.diameter_m), wiring=None
-        )
-        worst = max(compare("IEA 740", free, seconds))
-        detail = f"{worst:,.0f} against {published:,.0f}"
-        harness.report(
-            "IEA 740, worst seed's LCC below the published plant's, %",
-            100 * (1 - worst / published),
-            at_least=0,
-            detail=detail,
-        )
+    compare("`tidal`", free_tidal_case(), 6)
+    iea740(24)
     harness.finish()

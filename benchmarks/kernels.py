@@ -33,7 +33,10 @@ def rows_beside_pywake(name, target=None):
     ours, hundred = ours / len(genomes), hundred / len(genomes)
     detail = f"{ours * 1e6:.2f} µs ({hundred * 1e6:.2f} in batches of 100) against {theirs * 1e3:.1f} ms"
     harness.report(
-        f"{name}, full LCC, times faster than PyWake", theirs / ours, at_least=target, detail=detail
+        f"Full LCC of a `{name}` design, times faster than one PyWake energy call",
+        theirs / ours,
+        at_least=target,
+        detail=detail,
     )
 
 
@@ -45,7 +48,9 @@ def horns_rev_beside_pywake():
         lambda: optlayout.annual_energy(case, x_m, y_m),
     )
     detail = f"{ours * 1e3:.2f} ms against {theirs * 1e3:.0f} ms"
-    harness.report("Horns Rev 1, energy, times faster than PyWake", theirs / ours, at_least=60, detail=detail)
+    harness.report(
+        "Energy of Horns Rev 1, times faster than PyWake", theirs / ours, at_least=60, detail=detail
+    )
 
 
 def two_threads():
@@ -57,7 +62,7 @@ def two_threads():
             problem.evaluate(genomes)
 
     one, two = harness.median_seconds(lambda: on(1), lambda: on(2))
-    harness.report("200,000 designs, two threads over one", one / two, at_least=1.6)
+    harness.report("200,000 designs, times faster on two threads than on one", one / two, at_least=1.6)
 
 
 if __name__ == "__main__":

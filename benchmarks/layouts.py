@@ -1,7 +1,6 @@
 """Free and grid layouts against the published records: the median of 5 seeds on two cores, checked with PyWake.
 
-An argument such as 0.25 runs for that share of the time allowed, against the same targets. Names after it
-choose among the cases and `others`.
+Arguments choose among the cases and `others`.
 """
 
 import json
@@ -19,12 +18,13 @@ from sample_cases import case_data
 
 import optlayout
 
+# Seconds for each seed, the target, and the best of the IEA Task 37 study itself, in MWh.
 RECORDS = {
-    "iea37-1-16": (60, 424_000),
-    "iea37-1-36": (60, 882_383),
-    "iea37-1-64": (60, 1_543_800),
-    "iea37-3": (60, 977_444),
-    "iea37-4": (600, 2_913_221),
+    "iea37-1-16": (30, 424_000, 418_924),
+    "iea37-1-36": (30, 882_383, 882_383),
+    "iea37-1-64": (30, 1_543_800, 1_526_475),
+    "iea37-3": (30, 977_444, 977_444),
+    "iea37-4": (60, 2_913_221, 2_913_221),
 }
 
 
@@ -53,32 +53,37 @@ def thousand_turbines():
         (path := Path(folder) / "large.json").write_text(json.dumps(data))
         seconds, megabytes = harness.run_optlayout("optimize", path, "--seconds", 10)
     harness.report(
-        "1,000 turbines, 360 directions, peak MB", megabytes, at_most=2000, detail=f"{seconds:.0f} s in all"
+        "1,000 turbines, 360 directions, peak MB",
+        megabytes,
+        at_most=2000,
+        detail=f"{seconds:.0f} s, of which 10 s of search",
     )
 
 
+def against_record(name):
+    seconds, target_mwh, study_mwh = RECORDS[name]
+    case = optlayout.load_case(name)
+    energies = [
+        checked_energy_mwh(name, optlayout.optimize(case, seed=seed, seconds=seconds)) for seed in range(1, 6)
+    ]
+    detail = f"{min(energies):,.0f} to {max(energies):,.0f}; the study's best is {study_mwh:,}"
+    harness.report(f"`{name}` in {seconds} s, MWh", median(energies), at_least=target_mwh, detail=detail)
+
+
+def mosetti(name, best):
+    case = optlayout.load_case(name)
+    costs = [1e6 * optlayout.optimize(case, seed=seed, seconds=5).objective for seed in range(1, 6)]
+    label, detail = f"`{name}` in 5 s, cost per power × 1e6", f"the worst seed has {max(costs):,.1f}"
+    harness.report(label, median(costs), at_most=best, detail=detail, digits=5)
+
+
 if __name__ == "__main__":
-    share = float(sys.argv[1]) if sys.argv[1:] else 1.0
-    for name in sys.argv[2:] or (*RECORDS, "others"):
-        if name in RECORDS:
-            seconds, record_mwh = RECORDS[name]
-            results = [
-                optlayout.optimize(optlayout.load_case(name), seed=seed, seconds=share * seconds)
-                for seed in range(1, 6)
-            ]
-            energies = [checked_energy_mwh(name, result) for result in results]
-            detail = (
-                f"{min(energies):,.0f} to {max(energies):,.0f} in {max(r.run.seconds for r in results):.1f} s"
-            )
-            harness.report(f"{name}, MWh", median(energies), at_least=record_mwh, detail=detail)
-            continue
-        for grid, best in (("mosetti-1", 1543.45), ("mosetti-2", 1530.85)):  # printed to 0.1
-            costs = [
-                1e6 * optlayout.optimize(optlayout.load_case(grid), seed=seed, seconds=5).objective
-                for seed in range(1, 6)
-            ]
-            harness.report(
-                f"{grid}, cost per power × 1e6", median(costs), at_most=best, detail=f"worst {max(costs):.2f}"
-            )
-        thousand_turbines()
+    optlayout.optimize(optlayout.load_case("iea37-1-16"), evaluations=10_000)  # compiles
+    for part in sys.argv[1:] or (*RECORDS, "others"):
+        if part in RECORDS:
+            against_record(part)
+        else:
+            mosetti("mosetti-1", 1543.45)  # the records are printed to 0.1
+            mosetti("mosetti-2", 1530.85)
+            thousand_turbines()
     harness.finish()

@@ -10,7 +10,7 @@ import harness
 # Each kind: how its times are written, and how pandas is told to read them.
 KINDS = {
     "ISO dates": ("%Y-%m-%d %H:%M:%S", {}, {}),
-    "day-first dates, semicolons, decimal commas": (
+    "Day-first dates, semicolons and decimal commas": (
         "%d/%m/%Y %H:%M",
         {"sep": ";", "decimal": ","},
         {"date_format": "%d/%m/%Y %H:%M"},
@@ -46,7 +46,10 @@ def time_against_pandas(path, kind):
         rounds=3,
     )
     harness.report(
-        f"{kind}: time over pandas'", ours / theirs, at_most=3, detail=f"{ours:.2f} s and {theirs:.2f} s"
+        f"{kind}, time over that of pandas",
+        ours / theirs,
+        at_most=3,
+        detail=f"{ours:.2f} s against {theirs:.2f} s",
     )
 
 
@@ -60,7 +63,7 @@ if __name__ == "__main__":
         for kind, path in paths.items():
             seconds, megabytes = harness.run_optlayout("resource", path, "--json")
             harness.report(
-                f"{kind}: peak MB of the command", megabytes, at_most=1000, detail=f"in {seconds:.1f} s"
+                f"{kind}, peak MB of `resource`", megabytes, at_most=1000, detail=f"in {seconds:.1f} s"
             )
         for kind, path in paths.items():
             time_against_pandas(path, kind)

@@ -11,41 +11,44 @@ from harness import finish, median_seconds, report
 from outage_peers import simulate
 
 from optlayout.model.exact import MAX_STATES
-from optlayout.model.reliability import exact_nde, reliability
+from optlayout.model.reliability import reliability
 from optlayout.studies.lyu_schemes import LYU_SCHEMES, at_rated_power, lyu_scheme
 
 COMPOSITE_STATES = 6600  # about the fewest that leave out under 1%
 
 
 def against_simulation(name, turbines_fail):
-    """The simulation finds only the NDE; the exact result also holds each unit's hours and the capacity."""
+    """The seconds of both, and the probability left out.
+
+    The simulation finds only the NDE; the exact result also holds each unit's hours and the capacity.
+    """
     system = at_rated_power(lyu_scheme(name, turbines_fail=turbines_fail))
-    states = COMPOSITE_STATES if name == "composite-ring" else MAX_STATES
+    exact = partial(
+        reliability, system, max_states=COMPOSITE_STATES if name == "composite-ring" else MAX_STATES
+    )
     seeds = cycle(range(3))
-    whole_s, nde_s = median_seconds(
-        partial(reliability, system, max_states=states), partial(exact_nde, system, states), rounds=25
-    )
+    (exact_s,) = median_seconds(exact, rounds=25)
     (simulation_s,) = median_seconds(lambda: simulate(system, next(seeds), least_batches=20), rounds=3)
-    report(
-        f"{name}{', turbines failing too' * turbines_fail}: times faster than simulating to 1%",
-        simulation_s / whole_s,
-        at_least=None if turbines_fail else 100,
-        detail=f"{whole_s * 1e3:.1f} ms against {simulation_s:.2f} s; NDE alone {simulation_s / nde_s:.0f} times",
-    )
-    if not turbines_fail and (left_out := reliability(system, max_states=states).left_out_probability):
-        report(f"{name}: probability left out, %", 100 * left_out, at_most=1)
+    return exact_s, simulation_s, exact().left_out_probability
 
 
 def growth(name):
     small, large = (at_rated_power(lyu_scheme(name, strings)) for strings in (10, 100))
     small_s, large_s = median_seconds(partial(reliability, small), partial(reliability, large))
-    detail = f"{small_s * 1e3:.1f} and {large_s * 1e3:.1f} ms"
-    report(f"{name}: time for 800 turbines over that for 80", large_s / small_s, at_most=100, detail=detail)
+    return large_s / small_s
 
 
-for topology in sys.argv[1].split(",") if len(sys.argv) > 1 else LYU_SCHEMES:
-    against_simulation(topology, turbines_fail=False)
-    against_simulation(topology, turbines_fail=True)
-    if topology != "composite-ring":  # its blocks are not independent
-        growth(topology)
-finish()
+if __name__ == "__main__":
+    names = sys.argv[1].split(",") if sys.argv[1:] else list(LYU_SCHEMES)
+    for name in names:
+        exact_s, simulation_s, left_out = against_simulation(name, turbines_fail=False)
+        failing_s, their_failing_s, _ = against_simulation(name, turbines_fail=True)
+        detail = f"{exact_s * 1e3:.1f} ms against {simulation_s:.2f} s; "
+        detail += f"{their_failing_s / failing_s:.0f} times with turbine failures too"
+        report(f"`{name}`, times faster than simulating", simulation_s / exact_s, at_least=100, detail=detail)
+        if left_out:
+            report(f"`{name}`, probability left out, %", 100 * left_out, at_most=1)
+    if ratios := [growth(name) for name in names if name != "composite-ring"]:  # which is one block
+        detail = f"the worst of {len(ratios)} topologies; the best has {min(ratios):.1f}"
+        report("Time for 800 turbines over that for 80", max(ratios), at_most=100, detail=detail)
+    finish()

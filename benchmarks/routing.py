@@ -1,7 +1,6 @@
 """The router against OptiWindNet's HGS on built farms, and on 1,000 turbines.
 
-The first argument is a Python that has OptiWindNet, if this one does not. A second gives the seconds for each
-search, and any more name the farms. Both routers get one core, in turn.
+An argument gives the seconds for each search, and any more name the farms. Both routers get one core, in turn.
 """
 
 import json
@@ -13,7 +12,7 @@ from pathlib import Path
 from statistics import mean
 
 import numpy as np
-from harness import finish, report, run_optlayout
+from harness import finish, peer_python, report, run_optlayout
 
 from optlayout.formats.case_file import build_case, case_document
 from optlayout.formats.document import Document
@@ -100,17 +99,14 @@ def against_peer(python, seconds, farms):
             f"HGS took {peer['seconds']:.1f} s, we {short.run.seconds:.1f} s",
             flush=True,
         )
-    report("radial length over HGS's, mean, %", mean(longer), at_most=1)
-    report("radial length over HGS's, worst, %", max(longer), at_most=3)
+    report("Radial length above that of HGS, mean, %", mean(longer), at_most=1, digits=2)
+    report("Radial length above that of HGS, worst, %", max(longer), at_most=3)
     for topology, shares in saved.items():
-        not_cheaper = sum(share <= 1e-9 for share in shares)
         report(
-            f"{topology}: cases where our LCC is not lower",
-            not_cheaper,
-            at_most=0 if topology == "auto" else None,
-        )
-        report(
-            f"{topology}: LCC without wakes saved, mean, %", mean(shares), detail=f"least {min(shares):.2f}"
+            f"Cases in which our LCC is lower, topology `{topology}`",
+            sum(share > 1e-9 for share in shares),
+            at_least=len(shares) if topology == "auto" else None,
+            detail=f"without wakes, by {mean(shares):.1f}% on average and {min(shares):.1f}% at least",
         )
 
 
@@ -127,13 +123,12 @@ def thousand_turbines(seconds):
             "route", folder / "case.json", "--seconds", seconds, "--out", folder / "out"
         )
         search_s = json.loads((folder / "out" / "result.json").read_text())["run"]["seconds"]
-    report("1,000 turbines, 4 substations: peak memory, MB", peak_mb, at_most=2000)
+    report("1,000 turbines and 4 substations, peak MB", peak_mb, at_most=2000)
     detail = f"the whole command, with its picture, took {whole_s:.1f} s"
-    report("1,000 turbines, 4 substations: seconds of search", search_s, at_most=seconds, detail=detail)
+    report(f"Their seconds of search, with `--seconds {seconds}`", search_s, at_most=seconds, detail=detail)
 
 
 if __name__ == "__main__":
-    python, seconds = [*sys.argv[1:], sys.executable][0], float([*sys.argv[2:], 3][0])
-    against_peer(python, seconds, sys.argv[3:] or FARMS)
-    thousand_turbines(7 * seconds)
+    against_peer(peer_python("optiwindnet==0.3.2"), float([*sys.argv[1:], 3][0]), sys.argv[2:] or FARMS)
+    thousand_turbines(20)
     finish()

@@ -10,6 +10,9 @@ if __name__ == "__main__":
     for solver, lcc in theirs.groupby("solver").lcc.median().items():
         detail = f"{lcc:,.0f} against {ours:,.0f} USD"
         harness.report(
-            f"{solver}'s median LCC above that of ils, %", 100 * (lcc / ours - 1), at_least=0, detail=detail
+            f"Median LCC of `{solver}` above that of `ils`, %",
+            100 * (lcc / ours - 1),
+            at_least=0,
+            detail=detail,
         )
     harness.finish()

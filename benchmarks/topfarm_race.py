@@ -1,8 +1,4 @@
-"""How soon we pass the energy that TOPFARM's gradient optimizer ends with, on IEA 37's 64 turbines.
-
-TOPFARM pins its own dependencies, so give the Python of an environment that has it:
-python benchmarks/topfarm_race.py path/to/that/python
-"""
+"""How soon we pass the energy that TOPFARM's gradient optimizer ends with, on IEA 37's 64 turbines."""
 
 import json
 import subprocess
@@ -37,23 +33,23 @@ def run_topfarm():
     print(json.dumps([perf_counter() - start, state["x"].tolist(), state["y"].tolist()]))
 
 
-def race(python):
+def race():
     import harness
 
     import optlayout
 
     with tempfile.TemporaryDirectory() as folder:  # OpenMDAO writes reports where it runs
-        command = [python, Path(__file__).resolve(), "--peer"]
+        command = [harness.peer_python("topfarm==2.7.1"), Path(__file__).resolve(), "--peer"]
         output = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
     their_s, x_m, y_m = json.loads(output.splitlines()[-1])
     case = optlayout.load_case("iea37-1-64")
     their_mwh = optlayout.annual_energy(case, x_m, y_m).sum()
     traces = [optlayout.optimize(case, seed=seed, seconds=their_s / 100).run.trace for seed in range(1, 6)]
     our_s = median(next((s for _, s, cost in trace if -cost > their_mwh), float("inf")) for trace in traces)
-    detail = f"{their_mwh:,.0f} MWh in {their_s:.1f} s; we pass it in {our_s:.3f} s"
-    harness.report("times sooner than TOPFARM", their_s / our_s, at_least=100, detail=detail)
+    detail = f"it ends at {their_mwh:,.0f} MWh after {their_s:.1f} s; we pass that in {our_s:.3f} s"
+    harness.report("Times sooner than TOPFARM", their_s / our_s, at_least=100, detail=detail)
     harness.finish()
 
 
 if __name__ == "__main__":
-    run_topfarm() if sys.argv[1:] == ["--peer"] else race(sys.argv[1] if sys.argv[1:] else sys.executable)
+    run_topfarm() if sys.argv[1:] == ["--peer"] else race()
