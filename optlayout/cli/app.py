@@ -29,6 +29,7 @@ _COMMANDS = (
     "sensitivity",
     "ride_through",
     "export",
+    "schema",
     "cases",
     "solvers",
 )

@@ -1,23 +1,26 @@
 """optlayout cases"""
 
+from typing import Any
+
 from optlayout.cli import terminal
 
 
 def cases(as_json: terminal.JsonOption = False) -> None:
     """List the bundled cases."""
     from optlayout.formats.bundled import bundled_cases
-    from optlayout.formats.case_file import load_case
+    from optlayout.formats.document import read_document
     from optlayout.report.tables import plain_table
 
-    loaded = {name: load_case(path) for name, path in bundled_cases().items()}
+    # Only the files are read: building the cases would wait for numba, shapely and pyproj.
+    files = {name: read_document(path).data for name, path in bundled_cases().items()}
     rows = [
         {
             "name": name,
-            "turbines": case.layout.count,
-            "objective": case.objective,
-            "description": case.description,
+            "turbines": _turbines(file["layout"]),
+            "objective": file["objective"],
+            "description": file["description"],
         }
-        for name, case in loaded.items()
+        for name, file in files.items()
     ]
     if as_json:
         terminal.show_json({"cases": rows})
@@ -27,3 +30,9 @@ def cases(as_json: terminal.JsonOption = False) -> None:
                 "", list(rows[0]), ([str(cell or "any") for cell in row.values()] for row in rows), "lr"
             )
         )
+
+
+def _turbines(layout: dict[str, Any]) -> int | None:
+    if "rows" in layout:
+        return int(layout["rows"] * layout["per_row"])
+    return len(layout["x_m"]) if "x_m" in layout else layout.get("count")

@@ -59,7 +59,7 @@ def export(
         }
         terminal.show_json(facts | {"notes": list(done.notes), "warnings": warnings})
     else:
-        terminal.show(f"Wrote {turbines} turbines and {cables} cables to {', '.join(map(str, done.files))}.")
+        print(f"Wrote {turbines} turbines and {cables} cables to {', '.join(map(str, done.files))}.")
     for note in done.notes:
         terminal.tell(note, "dim")
     for warning in warnings:

@@ -19,7 +19,7 @@ def init(
     as_json: terminal.JsonOption = False,
 ) -> None:
     """Write a commented case file to start from."""
-    bundled = bundled_cases()
+    bundled, source = bundled_cases(), source and source.lower()
     if source is not None and source not in bundled:
         raise InputError(f"--from: there is no bundled case '{source}'; {suggest(source, bundled)}")
     if os.path.isdir(file):  # noqa: PTH112
@@ -30,4 +30,4 @@ def init(
     if as_json:
         terminal.show_json({"file": str(file)})
     else:
-        terminal.show(f"Wrote {file}. Edit it, then run: optlayout optimize {file} --out run")
+        print(f"Wrote {file}. Edit it, then run: optlayout optimize {file} --out run")

@@ -14,7 +14,9 @@ from optlayout.errors import InputError
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """Raises InputError, and leaves any earlier file as it was, if the write fails."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    if os.path.exists(path) and not os.path.isfile(path):  # noqa: PTH110, PTH113 - they take any name
+        raise InputError(f"{path}: a folder, pipe or device has this name; name a file")
+    draft = path.parent / f".{path.name[:40]}.{uuid.uuid4().hex[:8]}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -4,25 +4,35 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from optlayout.formats.document import Document, plain_key
-from optlayout.formats.schema import FORMAT, Block, Name, Numeric, OneOrMany, Positive, Text, validated
+from optlayout.formats.document import Document, by_plain_key
+from optlayout.formats.schema import (
+    FORMAT,
+    Block,
+    FileName,
+    Format,
+    Name,
+    Numeric,
+    OneOrMany,
+    Positive,
+    up_to,
+    validated,
+)
 
-_Count = Annotated[int, Field(ge=1), Numeric]
+_Count = Annotated[int, Field(ge=1, le=10**15), Numeric]
 
 
 class CampaignFile(Block):
-    format: int = FORMAT
-    case: Text
-    solvers: Annotated[list[Name], Field(min_length=1), OneOrMany] | None = None
+    format: Format = FORMAT
+    case: FileName
+    solvers: Annotated[list[Name], up_to(1000, least=1), OneOrMany] | None = None
     runs: _Count | None = None
     evaluations: _Count | None = None
     seconds: Positive | None = None
     settings: dict[str, dict[str, Any]] = Field(default={})
-    sweep: dict[str, Annotated[list[Any], Field(min_length=1), OneOrMany]] = Field(default={})
+    sweep: dict[str, Annotated[list[Any], up_to(10_000, least=1), OneOrMany]] = Field(default={})
 
 
 def as_campaign_file(document: Document) -> CampaignFile | None:
-    """None if the document is not one: only a campaign file has the key `case`."""
-    if isinstance(document.data, dict) and any(plain_key(key) == "case" for key in document.data):
-        return validated(CampaignFile, document)
-    return None
+    """None if the document is not one: only a campaign file and a result have the key `case`."""
+    keys = by_plain_key(document.data)
+    return validated(CampaignFile, document) if "case" in keys and "turbines" not in keys else None

@@ -4,10 +4,14 @@ import copy
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from optlayout.errors import InputError, suggest
 from optlayout.formats.document import Document, dotted, plain_key
+from optlayout.formats.limits import MAX_DEPTH
+
+_MOST_SUGGESTED = 2000  # comparing names is slow
 
 
 def leaves(
@@ -37,7 +41,7 @@ def value_at(data: Any, path: str) -> Any:
     for step in _steps(path):
         key = _key_in(value, step)
         if key is None:
-            known = [name for name, _ in leaves(data, whole_lists=True)]
+            known = [name for name, _ in islice(leaves(data, whole_lists=True), _MOST_SUGGESTED)]
             raise InputError(f"there is no input '{path}'; {suggest(path, known)}")
         value = value[key]
     return value
@@ -45,18 +49,18 @@ def value_at(data: Any, path: str) -> Any:
 
 def with_values(document: Document, values: Mapping[str, Any]) -> Document:
     """A copy with these values set. A key that the document left out is added, for its schema to judge."""
-    data = copy.deepcopy(document.data)
+    data = copy.copy(document.data)
     for path, value in values.items():
         block, steps = data, _steps(path)
         for depth, step in enumerate(steps, 1):
             key = _key_in(block, step)
             if key is None and not (isinstance(block, dict) and isinstance(step, str)):
-                value_at(document.data, path)  # raises, with the nearest path
+                value_at(data, path)  # raises, with the nearest path
             key = step if key is None else key
             if depth == len(steps):
                 block[key] = value
             else:
-                # A copy, since a YAML alias may share this block with another place.
+                # A copy, since the document, and any YAML alias in it, shares this block.
                 inner = block.get(key) if isinstance(block, dict) else block[key]
                 block[key] = {} if inner is None else copy.copy(inner)
                 block = block[key]
@@ -86,11 +90,10 @@ def brief(value: Any) -> str:
 
 
 def _steps(path: str) -> list[str | int]:
-    steps = [
-        int(part) if part.isdecimal() else plain_key(part) for part in re.findall(r"[^.\[\]]+", str(path))
-    ]
-    if not steps:
-        raise InputError(f"'{path}' is not a path; write one like economics.tariff_per_kwh")
+    parts = re.findall(r"[^.\[\]]+", str(path))
+    steps = [int(part) if part.isdecimal() and len(part) < 10 else plain_key(part) for part in parts]
+    if not 0 < len(steps) <= MAX_DEPTH:
+        raise InputError(f"{str(path)[:80]!r} is not a path; write one like economics.tariff_per_kwh")
     return steps
 
 

@@ -1,23 +1,28 @@
 """Read a case file."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from optlayout.errors import InputError, suggest
 from optlayout.formats.bundled import bundled_cases
+from optlayout.formats.case_edit import with_values
 from optlayout.formats.design_file import NetworkEntry, build_network
-from optlayout.formats.document import Document, read_document, read_with_includes, without_includes
+from optlayout.formats.document import Document, by_plain_key, read_document, without_includes
 from optlayout.formats.layout_block import LayoutBlock
 from optlayout.formats.network_block import NetworkBlock
 from optlayout.formats.places.projection import choose_crs
+from optlayout.formats.python_in import python_document
 from optlayout.formats.resource_block import ResourceBlock
+from optlayout.formats.result_file import RESULT_NAME
 from optlayout.formats.schema import (
     FORMAT,
     Block,
+    Format,
     KeyFault,
     Money,
     Name,
@@ -27,10 +32,11 @@ from optlayout.formats.schema import (
     Share,
     Text,
     Word,
+    up_to,
     validated,
 )
 from optlayout.formats.turbine_block import TurbineBlock
-from optlayout.formats.windio.parts import root_part
+from optlayout.formats.windio.parts import read_system
 from optlayout.formats.windio.system_in import is_windio, translate
 from optlayout.model.case import Case, Objective
 from optlayout.model.defaults import with_defaults
@@ -40,10 +46,14 @@ from optlayout.model.prices import Economics, VolumeDiscount
 from optlayout.model.turbine import Turbine
 from optlayout.model.wakes import WAKE_MODELS, Wake
 
+_NOT_A_CASE = "this is a design or a result, not a case; name its case, and add --design"
+
 
 class WakeBlock(Block):
     model: Annotated[Literal["jensen", "iea37-gaussian", "mosetti"], Word] = "jensen"
+    """Jensen's top hat, IEA Wind Task 37's Gaussian, or Mosetti's form of Jensen's."""
     decay: Annotated[float, Field(ge=0, le=1), Numeric] | None = None
+    """Metres of growth for each metre downstream. Each model has its own default."""
 
     def build(self, document: Document, turbine: Turbine) -> Wake:
         if self.model == "mosetti" and not (turbine.thrust_coefficient or 1) < 1:
@@ -55,17 +65,26 @@ class WakeBlock(Block):
 
 class VolumeDiscountBlock(Block):
     share: Share
+    """The most that the price can fall, as a share of it."""
     rate: NonNegative
+    """N turbines each cost 1 − share + share × exp(−rate × N²) of the price."""
 
 
 class EconomicsBlock(Block):
     tariff_per_kwh: Annotated[float, Field(ge=0, le=1e5), Numeric] = Economics.tariff_per_kwh
+    """The worth of a kWh that is lost."""
     discount_rate: Annotated[float, Field(ge=0, lt=1), Numeric] = Economics.discount_rate
+    """For each year, as a share: 0.05 is 5%."""
     years: Annotated[int, Field(ge=1, le=200), Numeric] = Economics.years
+    """The farm's life."""
     currency: Name = Economics.currency
+    """A label only: nothing is converted, and built-in prices are in USD."""
     turbine_cost: Money | None = None
+    """The price of one turbine. The objective `lcoe` needs it."""
     turbine_running_cost_per_year: Money = 0.0
+    """For one turbine, in the cost of a kWh."""
     volume_discount: VolumeDiscountBlock | None = None
+    """Makes turbines cheaper in numbers."""
 
     def build(self) -> Economics:
         return Economics(
@@ -78,19 +97,32 @@ class EconomicsBlock(Block):
 
 
 class CaseFile(Block):
-    format: int = FORMAT
+    format: Format = FORMAT
+    """The version of this file format."""
     name: Name | None = None
+    """For results. By default, the file's name."""
     description: Text = ""
+    """Free text."""
     medium: Annotated[Literal["water", "air"], Word] | None = None
+    """Sets the default density."""
     turbine: TurbineBlock
+    """The one type of turbine."""
     resource: ResourceBlock
+    """The directions and speeds of the flow: given here, or from a `record`."""
     wake: WakeBlock | None = None
+    """The wake model. By default, Jensen's."""
     layout: LayoutBlock
+    """Where turbines stand or may stand. Its other keys depend on its `kind`."""
     network: NetworkBlock | None = None
+    """The electrical choices. Required, unless the objective is `aep` or `lcoe`."""
     wiring: NetworkEntry | None = None
+    """A fixed layout's own cables, which `evaluate` and `export` use when no design is given."""
     economics: EconomicsBlock | None = None
+    """The worth of energy and of time."""
     objective: Annotated[Objective, Word] = "lcc"
-    assumptions: Annotated[list[Text], OneOrMany] = Field(default=[])
+    """Life-cycle cost, energy after wakes, the cost of a kWh, or a fixed layout's metres of cable."""
+    assumptions: Annotated[list[Text], up_to(1000), OneOrMany] = Field(default=[])
+    """Sentences that every result repeats."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -107,9 +139,18 @@ class CaseFile(Block):
         return self
 
 
-def load_case(source: str | os.PathLike[str]) -> Case:
-    """A case file, a windIO system or a bundled case's name. Raises InputError, naming the place and the cure."""
-    return build_case(case_document(source))
+def load_case(
+    source: str | os.PathLike[str] | Mapping[str, Any], *, changes: Mapping[str, Any] | None = None
+) -> Case:
+    """A case file, a windIO system, a bundled case's name, or a mapping of a case file's keys.
+
+    `changes` sets values by their paths, as in {"economics.tariff_per_kwh": 0.2}; None removes a key.
+    Raises InputError, naming the place and the cure.
+    """
+    document = python_document(source, "case") if isinstance(source, Mapping) else case_document(source)
+    if changes:
+        document = with_values(document, python_document(changes, "changes").data)
+    return build_case(document)
 
 
 def case_document(source: str | os.PathLike[str]) -> Document:
@@ -117,16 +158,20 @@ def case_document(source: str | os.PathLike[str]) -> Document:
     if not os.path.isfile(path):  # noqa: PTH113 - unlike Path.is_file, it takes a name of any length
         if str(source).lower() in bundled:
             return replace(read_document(bundled[str(source).lower()]), name=str(source).lower())
+        if os.path.isfile(path / RESULT_NAME):  # noqa: PTH113
+            raise InputError(f"{source}: {_NOT_A_CASE} {source}")
         if path.name == str(source) and not path.suffix:
             raise InputError(
                 f"{source}: neither a case file nor a bundled case; {suggest(path.name, bundled)}"
             )
-    document = read_with_includes(path)
-    system = root_part(document, path)
+    document, system = read_system(path)
     return translate(system) if is_windio(system.value) else without_includes(document)
 
 
 def build_case(document: Document) -> Case:
+    keys = by_plain_key(document.data)
+    if "turbines" in keys and not keys.keys() & {"resource", "layout"}:
+        raise document.error([], f"{_NOT_A_CASE} {document.name}")
     file = validated(CaseFile, document)
     turbine = file.turbine.build(document, file.medium)
     survey = file.layout.survey(document)

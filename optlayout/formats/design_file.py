@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,19 +10,22 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from optlayout.formats.document import Document, KeyPath, read_document
+from optlayout.formats.limits import MAX_CABLES, MAX_CORNERS, MAX_SUBSTATIONS, MAX_TURBINES
 from optlayout.formats.network_block import Topology
 from optlayout.formats.places.features import require_own_places
-from optlayout.formats.positions_block import MAX_TURBINES
+from optlayout.formats.python_in import python_document
 from optlayout.formats.result_file import RESULT_NAME
 from optlayout.formats.schema import (
     FORMAT,
     Block,
     Coordinate,
+    Format,
     Name,
     NonNegative,
     Positive,
     Voltage,
     Word,
+    up_to,
     validated,
 )
 from optlayout.model.design import Cable, Design, Device, Network, Node, Point, Transformer, path_length_m
@@ -31,8 +35,11 @@ _END_TOLERANCE_M = 1.0
 
 class _NodeEntry(Block):
     id: Name | None = None
+    """The name that cables use. By default a letter and its number: T1, S1 or J1."""
     x_m: Coordinate
+    """Its distance east."""
     y_m: Coordinate
+    """Its distance north."""
 
 
 class _TurbineEntry(_NodeEntry):
@@ -41,37 +48,54 @@ class _TurbineEntry(_NodeEntry):
 
 class _TransformerEntry(Block):
     mva: Positive
+    """Its rating."""
     substation: Name | None = None
+    """The id of its substation, where there are several."""
 
 
 class _CableEntry(Block):
     start: Name = Field(alias="from")
+    """The id of a turbine, substation or junction."""
     end: Name = Field(alias="to")
+    """The id at its other end."""
     type: Name | None = None
+    """Its name in `network.cables`. By default, the type of least life-cycle cost that carries its load."""
     length_m: NonNegative | None = None
+    """Only checked: the length comes from the path."""
     device: Annotated[Device, Word] | None = None
+    """The switchgear at `from`. By default, a breaker on a tie or where it leaves a substation or junction."""
     far_device: Annotated[Device, Word] | None = None
+    """The switchgear at `to`."""
     normally_open: bool = False
-    path_m: Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=2)] | None = None
+    """Whether it is a tie, open at `from` until a fault."""
+    path_m: Annotated[list[tuple[Coordinate, Coordinate]], up_to(MAX_CORNERS, least=2)] | None = None
+    """Its course as [x, y] points, with both ends. By default, straight."""
     loading: Any = None
+    """Ignored: results give it, and it is computed again."""
 
 
 class NetworkEntry(Block):
     """A design's `network`, or a case's `wiring`."""
 
     topology: Topology | None = None
+    """A label for results. By default, it follows from the cables."""
     voltage_kv: Voltage | None = None
-    substations: list[_NodeEntry] = Field(default=[])
-    junctions: list[_NodeEntry] = Field(default=[])
-    transformers: list[_TransformerEntry] = Field(default=[])
-    cables: list[_CableEntry] = Field(max_length=5 * MAX_TURBINES)
+    """Required, if the case offers several."""
+    substations: Annotated[list[_NodeEntry], up_to(MAX_SUBSTATIONS)] = Field(default=[])
+    """By default, the case's."""
+    junctions: Annotated[list[_NodeEntry], up_to(MAX_CABLES)] = Field(default=[])
+    """Places where cables meet without a turbine."""
+    transformers: Annotated[list[_TransformerEntry], up_to(MAX_TURBINES)] = Field(default=[])
+    """One entry for each unit. By default, the case's cheapest scheme that carries the load."""
+    cables: Annotated[list[_CableEntry], up_to(MAX_CABLES)]
+    """Every cable."""
 
 
 class DesignFile(Block):
     """The keys typed Any are a result's findings, which are computed again."""
 
-    format: int = FORMAT
-    turbines: list[_TurbineEntry] = Field(min_length=1, max_length=MAX_TURBINES)
+    format: Format = FORMAT
+    turbines: Annotated[list[_TurbineEntry], up_to(MAX_TURBINES, least=1)]
     network: NetworkEntry | None = None
     case: Any = None
     feasible: Any = None
@@ -87,8 +111,10 @@ class DesignFile(Block):
     run: Any = None
 
 
-def load_design(source: str | os.PathLike[str]) -> Design:
-    """A design file in JSON or YAML, or the folder of an `optimize --out` run."""
+def load_design(source: str | os.PathLike[str] | Mapping[str, Any]) -> Design:
+    """A design file in JSON or YAML, the folder of an `optimize --out` run, or a mapping of such a file's keys."""
+    if isinstance(source, Mapping):
+        return build_design(python_document(source, "design"))
     path = Path(source)
     return build_design(read_document(path / RESULT_NAME if os.path.isdir(path) else path))  # noqa: PTH112
 
@@ -146,7 +172,7 @@ def wiring_to_data(network: Network, known: tuple[Node, ...]) -> dict[str, Any]:
     )
 
 
-def _nodes(prefix: str, entries: list[Any]) -> tuple[Node, ...]:
+def _nodes(prefix: str, entries: Sequence[_NodeEntry]) -> tuple[Node, ...]:
     return tuple(Node(e.id or f"{prefix}{number}", e.x_m, e.y_m) for number, e in enumerate(entries, 1))
 
 

@@ -2,28 +2,51 @@
 
 import json
 import re
-import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError
-from ruamel.yaml.constructor import DuplicateKeyError, SafeConstructor
-from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
-
 from optlayout.errors import InputError, warn
+from optlayout.formats.limits import (
+    MAX_BYTES,
+    MAX_DEPTH,
+    MAX_KEYS,
+    MAX_VALUES,
+    MAX_YAML_CHARACTERS,
+    MAX_YAML_VALUES,
+    over_limit,
+)
 from optlayout.formats.text import read_text
+from optlayout.formats.yaml_in import (
+    LONGEST_INTEGER,
+    NUMBER_LIST,
+    TOO_DEEP,
+    TOO_MANY_KEYS,
+    Include,
+    Lines,
+    read_yaml,
+)
 
-MAX_BYTES = 20_000_000
-MAX_VALUES = 2_000_000  # with aliases expanded
-MAX_DEPTH = 40
 KeyPath = Sequence[str | int]
+_LONGEST_KEY = 200
 
 
 def plain_key(key: object) -> str:
     """Keys match whatever their letter case and spacing."""
-    return re.sub(r"[\s-]+", "_", str(key).strip().lower())
+    return _plain(str(key)[:_LONGEST_KEY])
+
+
+@lru_cache(maxsize=2 * MAX_KEYS)
+def _plain(key: str) -> str:
+    return re.sub(r"[\s-]+", "_", key.strip().lower())
+
+
+def by_plain_key(data: Any) -> dict[str, Any]:
+    """A mapping under its plain keys. Anything else has none."""
+    return {plain_key(key): value for key, value in data.items()} if isinstance(data, dict) else {}
 
 
 def dotted(path: KeyPath) -> str:
@@ -40,68 +63,66 @@ class Document:
     data: Any
     name: str
     folder: Path = Path()
-    root: Node | None = None
+    lines: Lines | None = None
     origins: Mapping[str, str] = field(default_factory=dict)
-    includes: tuple["Include", ...] = ()
+    includes: tuple[Include, ...] = ()
 
     def file(self, name: str) -> Path:
         """A file that the document names, with either kind of slash."""
         return self.folder / name.replace("\\", "/")
 
     def error(self, path: KeyPath, message: str) -> InputError:
-        return InputError(f"{self.place(path)}: {message}")
+        return InputError(_printable(f"{self.place(path)}: {message}"))
 
     def warn(self, path: KeyPath, message: str) -> None:
-        warn(f"{self.place(path)}: {message}")
+        warn(_printable(f"{self.place(path)}: {message}"))
 
     def place(self, path: KeyPath) -> str:
         """The start of a message."""
-        for length in range(len(path), 0, -1):
+        shown = dotted([key[:_LONGEST_KEY] if isinstance(key, str) else key for key in path])
+        for length in range(len(path) if self.origins else 0, 0, -1):
             if origin := self.origins.get(dotted(path[:length])):
-                return f"{origin} (as {dotted(path)})"
-        node, line = self.root, None
+                return f"{origin} (as {shown})"
+        line, inner = None, self.lines[1] if self.lines else None
         for key in path:
-            if isinstance(node, MappingNode):
-                marker, node = next(
-                    (pair for pair in node.value if plain_key(pair[0].value) == plain_key(key)), (None, None)
-                )
-            elif isinstance(node, SequenceNode) and isinstance(key, int) and key < len(node.value):
-                marker = node = node.value[key]
+            if isinstance(inner, dict):
+                line, inner = inner.get(key) or by_plain_key(inner).get(plain_key(key), (line, None))
+            elif isinstance(inner, list) and isinstance(key, int) and key < len(inner):
+                line, inner = inner[key]
             else:
                 break
-            line = marker.start_mark.line + 1 if marker else line
         where = f"{self.name}, line {line}" if line else self.name
-        return f"{where}: {dotted(path)}" if path else where
+        return f"{where}: {shown}" if path else where
 
 
-@dataclass(frozen=True)
-class Include:
-    """What stands in the data for `!include FILE`. The file is not opened here."""
-
-    file: str
-    line: int
+def _printable(message: str) -> str:
+    """A file's own keys and words may hold what would act on a terminal, or could not be written to one."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", message)
 
 
-class _Constructor(SafeConstructor):
-    """Dates stay text: a case may be named 2031-02-30."""
+class Allowance:
+    """Holds the limits of one file, or of a file and all that it includes."""
 
-    includes: tuple[Include, ...] = ()
+    def __init__(self) -> None:
+        self._used: Counter[str] = Counter()
 
-    def include(self, node: Node) -> Include:
-        self.includes += (Include(str(self.construct_scalar(node)), node.start_mark.line + 1),)
-        return self.includes[-1]
-
-
-_Constructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_scalar)
-_Constructor.add_constructor("!include", _Constructor.include)
+    def spend(self, name: str, count: int, limit: int, what: str, cure: str) -> None:
+        self._used[what] += count
+        if self._used[what] > limit:
+            others = " with the files before it, it" if self._used[what] > count else ""
+            raise InputError(f"{name}:{others} {over_limit(limit, what, cure)}")
 
 
 def read_document(path: Path) -> Document:
-    return without_includes(read_with_includes(path))
+    return without_includes(read_with_includes(path, Allowance()))
 
 
-def read_with_includes(path: Path) -> Document:
-    return parse_document(read_text(path, MAX_BYTES), str(path), path.parent)
+def read_with_includes(path: Path, allowance: Allowance) -> Document:
+    return _parse(read_text(path, MAX_BYTES), str(path), path.parent, allowance)
+
+
+def parse_document(text: str, name: str) -> Document:
+    return without_includes(_parse(text, name, Path(), Allowance()))
 
 
 def without_includes(document: Document) -> Document:
@@ -113,61 +134,49 @@ def without_includes(document: Document) -> Document:
     return document
 
 
-def parse_document(text: str, name: str, folder: Path = Path()) -> Document:
+def _parse(text: str, name: str, folder: Path, allowance: Allowance) -> Document:
+    """Values are first counted by the marks that start them, so that too large a file is never parsed."""
+    allowance.spend(name, len(text), MAX_BYTES, "characters", "use fewer bins or corners")
+    allowance.spend(name, sum(map(text.count, ",[{")), MAX_VALUES, "values", "use fewer bins or corners")
     try:
-        return Document(json.loads(text, object_pairs_hook=_unique_keys), name, folder)
-    except (ValueError, RecursionError):
-        pass  # YAML reads JSON too, and says what is wrong with it
-    text = re.sub(r"(?m)[ \t]+$", "", text)
-    yaml = YAML(typ="safe", pure=True)
-    yaml.Constructor = _Constructor
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            root = yaml.compose(text)
-            if root is None:
-                raise InputError("the file holds only comments")
-            _expanded_size(root, {}, 0)
-            data = yaml.constructor.construct_document(root)
-            return Document(data, name, folder, root, includes=yaml.constructor.includes)
-    except YAMLError as error:
-        raise _syntax_error(error, text, name) from None
+        data = json.loads(text, object_pairs_hook=_unique_keys, parse_int=_integer)
     except RecursionError:
-        raise InputError(f"{name}: nested more than {MAX_DEPTH} levels deep") from None
-    except (ValueError, TypeError, LookupError, AssertionError, AttributeError, OverflowError) as error:
-        raise InputError(f"{name}: cannot be read as YAML: {error}") from None
-
-
-def _syntax_error(error: YAMLError, text: str, name: str) -> InputError:
-    mark = getattr(error, "problem_mark", None)
-    problem = (getattr(error, "problem", None) or str(error)).splitlines()[0][:160]
-    if isinstance(error, DuplicateKeyError):
-        problem, cure = problem.split(" with value")[0], "keep one of the two"
-    elif "\t" in text and "\\t" in problem:
-        cure = "use spaces in place of tabs"
-    elif set(text) & set("“”‘’"):
-        cure = "use straight quotes, and check the indentation and brackets"
+        raise InputError(f"{name}: {TOO_DEEP}") from None
+    except ValueError as error:
+        json_fault = str(error)
     else:
-        cure = "check the indentation, colons and brackets there, and that the file is whole"
-    return InputError(f"{name}{f', line {mark.line + 1}' if mark else ''}: not valid YAML: {problem}; {cure}")
+        _check_shape(data, name)
+        return Document(data, name, folder)
+    # YAML reads JSON too, and says better what is wrong with it.
+    cure = "write numbers as [1, 2, 3], or the file as JSON"
+    if re.match(r'\s*\{\s*"', text):
+        cure = f"JSON may hold more, but as JSON it is faulty: {json_fault}"
+    slow = NUMBER_LIST.sub("0", text)
+    marks = sum(map(slow.count, (",", "[", "{", ": ", ":\n", "- ", "-\n", "?")))
+    allowance.spend(name, marks, MAX_YAML_VALUES, "YAML values outside lists of numbers", cure)
+    allowance.spend(name, len(slow), MAX_YAML_CHARACTERS, "characters outside lists of numbers", cure)
+    data, lines, includes = read_yaml(text, name)
+    return Document(data, name, folder, lines, includes=includes)
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     mapping = dict(pairs)
     if len(mapping) < len(pairs):
-        raise ValueError("repeated key")
+        raise ValueError("a key is repeated")
     return mapping
 
 
-def _expanded_size(node: Node, known: dict[int, int], depth: int) -> int:
-    """Count values as aliases would expand them, without doing so. A cycle shows as depth."""
-    if depth > MAX_DEPTH:
-        raise RecursionError
-    if id(node) not in known:
-        children = node.value if isinstance(node, SequenceNode) else []
-        if isinstance(node, MappingNode):
-            children = [part for pair in node.value for part in pair]
-        known[id(node)] = 1 + sum(_expanded_size(child, known, depth + 1) for child in children)
-        if known[id(node)] > MAX_VALUES:
-            raise InputError(f"it expands to more than {MAX_VALUES:,} values; use fewer aliases or bins")
-    return known[id(node)]
+def _integer(text: str) -> int | str:
+    return int(text) if len(text) <= LONGEST_INTEGER else text
+
+
+def _check_shape(data: Any, name: str) -> None:
+    level = [data]
+    for _ in range(MAX_DEPTH + 1):
+        nests = [value for value in level if isinstance(value, list | dict)]
+        if not nests:
+            return
+        if any(isinstance(nest, dict) and len(nest) > MAX_KEYS for nest in nests):
+            raise InputError(f"{name}: {TOO_MANY_KEYS}")
+        level = [value for nest in nests for value in (nest.values() if isinstance(nest, dict) else nest)]
+    raise InputError(f"{name}: {TOO_DEEP}")

@@ -3,13 +3,23 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from optlayout.errors import InputError
 from optlayout.formats.document import Document
+from optlayout.formats.limits import MAX_TURBINES
 from optlayout.formats.places.features import Marks, require_own_places
-from optlayout.formats.positions_block import MAX_TURBINES, PositionsBlock
-from optlayout.formats.schema import KeyFault, Numeric, Positive, Word
+from optlayout.formats.positions_block import PositionsBlock
+from optlayout.formats.schema import (
+    FILE_FORM,
+    POINTS_FORM,
+    KeyFault,
+    Numeric,
+    Positive,
+    Shorthand,
+    Spacing,
+    Word,
+)
 from optlayout.formats.site_block import SiteKeys
 from optlayout.model.design import Design, Node
 from optlayout.model.free_layouts import FreeLayout, GridLayout
@@ -17,7 +27,7 @@ from optlayout.model.layouts import close_pairs
 from optlayout.model.site import EDGE_TOLERANCE_M, Site
 
 _Count = Annotated[int, Field(ge=1, le=MAX_TURBINES), Numeric]
-_Spacing = Annotated[float, Field(ge=0.01, le=1e6), Numeric]
+_MOST_CELLS_TRIED = 200 * MAX_TURBINES  # in the box around the site, of which few may lie in it
 
 
 def _as_positions(value: Any) -> Any:
@@ -27,15 +37,20 @@ def _as_positions(value: Any) -> Any:
     return {"file": value} if isinstance(value, str) else value
 
 
-_Positions = Annotated[PositionsBlock, BeforeValidator(_as_positions)]
+_Positions = Annotated[PositionsBlock, Shorthand(_as_positions, lambda _: [POINTS_FORM, FILE_FORM])]
 
 
 class FreeBlock(SiteKeys):
     kind: Annotated[Literal["free"], Word]
+    """The search places turbines anywhere inside the boundary."""
     count: _Count | None = None
-    min_spacing_m: _Spacing | None = None
+    """How many turbines. Required, unless there is a `start`."""
+    min_spacing_m: Spacing | None = None
+    """The least distance between turbines. By default, one diameter."""
     start: _Positions | None = None
+    """Positions to start from. `evaluate` scores them, and the search returns nothing worse."""
     lattice: bool = False
+    """Keep every turbine on one regular lattice."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -69,10 +84,15 @@ class FreeBlock(SiteKeys):
 
 class GridBlock(SiteKeys):
     kind: Annotated[Literal["grid"], Word]
+    """The search chooses among candidate cells."""
     cell_m: Positive | None = None
+    """The side of square cells that tile the site from its south-west corner."""
     cells: _Positions | None = None
+    """The candidate positions, in place of `cell_m`."""
     count: _Count | None = None
-    min_spacing_m: _Spacing | None = None
+    """How many turbines. Left out, the search chooses."""
+    min_spacing_m: Spacing | None = None
+    """The least distance between turbines. By default, one diameter."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -93,13 +113,15 @@ class GridBlock(SiteKeys):
         else:
             assert self.cell_m
             region = _region(document, site)
-            too_many = region.envelope.area / self.cell_m**2 > 200 * MAX_TURBINES
+            west, south, east, north = region.bounds
+            columns, rows = (east - west) / self.cell_m + 1, (north - south) / self.cell_m + 1
+            too_many = columns * rows > _MOST_CELLS_TRIED
             cells_m = np.empty((0, 2)) if too_many else cell_centres_m(region, self.cell_m)
             if not 1 <= len(cells_m) <= MAX_TURBINES:
                 found = "too many" if too_many or len(cells_m) else "no"
                 raise document.error(
                     ["layout", "cell_m"],
-                    f"puts {found} cells in the site; choose a size that gives 1 to {MAX_TURBINES:,}",
+                    f"puts {found} cells in the site; choose a size that gives from 1 to the limit of {MAX_TURBINES:,}",
                 )
         return GridLayout(
             tuple((x, y) for x, y in cells_m.tolist()), self.min_spacing_m or diameter_m, self.count

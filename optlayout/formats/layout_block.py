@@ -6,11 +6,12 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from optlayout.errors import suggest
-from optlayout.formats.document import Document, plain_key
+from optlayout.formats.document import Document, by_plain_key
 from optlayout.formats.free_layout_block import FreeBlock, GridBlock
+from optlayout.formats.limits import MAX_TURBINES, over_limit
 from optlayout.formats.places.features import Marks, require_own_places
 from optlayout.formats.places.projection import DEGREES, Points
-from optlayout.formats.positions_block import MAX_TURBINES, PositionsBlock
+from optlayout.formats.positions_block import PositionsBlock
 from optlayout.formats.schema import (
     Angle,
     Coordinate,
@@ -18,6 +19,7 @@ from optlayout.formats.schema import (
     NonNegative,
     Numeric,
     Positive,
+    Spacing,
     Word,
     word,
 )
@@ -28,7 +30,9 @@ from optlayout.model.site import Site
 
 class FixedBlock(PositionsBlock, SiteKeys):
     kind: Annotated[Literal["fixed"], Word]
+    """Turbines stand at given positions."""
     min_spacing_m: NonNegative = 0.0
+    """Turbines closer than this are reported as a violation."""
 
     def marks(self, document: Document) -> Marks:
         return self.marks_at(document, ["layout"])
@@ -42,21 +46,28 @@ class FixedBlock(PositionsBlock, SiteKeys):
 
 class RowsBlock(SiteKeys):
     kind: Annotated[Literal["rows"], Word]
+    """Parallel rows, each of which the search shifts by −3 to +4 diameters, along and across."""
     rows: Annotated[int, Field(ge=1, le=200), Numeric]
+    """How many rows."""
     per_row: Annotated[int, Field(ge=1, le=200), Numeric]
+    """How many turbines in each row."""
     along_m: Positive
+    """The distance between turbines in a row."""
     across_m: Positive
+    """The distance between rows."""
     origin_m: tuple[Coordinate, Coordinate] = (0.0, 0.0)
+    """[x, y] of the first turbine of the first row."""
     origin_deg: tuple[Longitude, Latitude] | None = None
+    """[longitude, latitude], in place of `origin_m`."""
     bearing_deg: Angle = 90.0
-    min_spacing_m: Annotated[float, Field(ge=0.01, le=1e6), Numeric] | None = None
+    """The direction in which rows run, clockwise from north. Each next row lies to the left."""
+    min_spacing_m: Spacing | None = None
+    """The least distance between turbines. By default, one diameter."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.rows * self.per_row > MAX_TURBINES:
-            raise KeyFault(
-                "per_row", f"makes {self.rows * self.per_row:,} turbines; the limit is {MAX_TURBINES:,}"
-            )
+            raise ValueError(over_limit(MAX_TURBINES, "turbines", "split the farm", self.rows * self.per_row))
         if self.origin_deg and "origin_m" in self.model_fields_set:
             raise KeyFault("origin_deg", "cannot go with `origin_m`; keep one of the two")
         return self
@@ -84,7 +95,7 @@ _KINDS = ("fixed", "rows", "free", "grid")
 
 
 def _kind_of(data: Any) -> Any:
-    return next((word(value) for key, value in data.items() if plain_key(key) == "kind"), None)
+    return word(by_plain_key(data).get("kind"))
 
 
 def _known_kind(data: Any) -> Any:
@@ -93,7 +104,7 @@ def _known_kind(data: Any) -> Any:
     kind = _kind_of(data)
     if kind not in _KINDS:
         cause = "missing" if kind is None else f"got {str(kind)[:40]!r}"
-        raise KeyFault("kind", f"{cause}; {suggest(str(kind), _KINDS)}")
+        raise KeyFault("kind", f"{cause}; {suggest(str(kind)[:40], _KINDS)}")
     return data
 
 

@@ -1,103 +1,53 @@
 """A case file's `network`."""
 
-from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from optlayout.errors import InputError, suggest
+from optlayout.errors import suggest
 from optlayout.formats.document import Document
+from optlayout.formats.failures_block import FailuresBlock
+from optlayout.formats.limits import MAX_CABLE_TYPES, MAX_SUBSTATIONS, MAX_TURBINES, over_limit
 from optlayout.formats.places.features import Marks
-from optlayout.formats.places.projection import DEGREES, Points
+from optlayout.formats.places.projection import Points
 from optlayout.formats.schema import (
     Block,
-    Coordinate,
-    FileName,
     KeyFault,
     Money,
     Name,
-    NonNegative,
     Numeric,
     OneOrMany,
     Positive,
+    PowerFactor,
     Share,
     Voltage,
     Word,
-    listed,
     require_distinct,
+    up_to,
 )
-from optlayout.formats.site_block import AreaBlock, Latitude, Longitude, as_areas, open_places
+from optlayout.formats.site_block import AreaReader
+from optlayout.formats.substation_block import Substations
 from optlayout.model.cables import CableType, ExportCable
 from optlayout.model.case import Layout
 from optlayout.model.design import Node
 from optlayout.model.electrical import Electrical, FailureRates, TransformerScheme
-from optlayout.model.grid import Failure
 from optlayout.model.layouts import RowLayout
 from optlayout.model.prices import VOLTAGE_CLASSES_KV, Prices
-from optlayout.model.site import Site
 from optlayout.model.topologies import ROW_TOPOLOGIES
 
 Topology = Annotated[Literal["radial", "ring", "u-ring", "star", "branched", "auto"], Word]
 _Count = Annotated[int, Field(ge=1, le=100), Numeric]
-_MAX_SUBSTATIONS = 100
 _MAX_PRICED_AMPACITY_A = 2000  # the built-in price grows exponentially with it
-
-
-class SubstationBlock(Block):
-    """One substation, or a file of them. With `within`, the router may move it inside those areas."""
-
-    id: Name | None = None
-    x_m: Coordinate | None = None
-    y_m: Coordinate | None = None
-    longitude_deg: Longitude | None = None
-    latitude_deg: Latitude | None = None
-    file: FileName | None = None
-    within: Annotated[list[AreaBlock], Field(min_length=1), BeforeValidator(as_areas)] | None = None
-
-    @property
-    def _keys(self) -> tuple[str, ...]:
-        is_degrees = self.longitude_deg is not None or self.latitude_deg is not None
-        return ("file",) if self.file else ("longitude_deg", "latitude_deg") if is_degrees else ("x_m", "y_m")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        for key, value in self:
-            if key in self._keys and value is None:
-                raise KeyFault(key, "missing; add it")
-            if key not in (*self._keys, "within") and value is not None and (key != "id" or self.file):
-                raise KeyFault(key, f"cannot go with `{self._keys[0]}`; keep one of the two")
-        return self
-
-    def marks(self, document: Document, index: int) -> Marks:
-        if self.file:
-            return open_places(document.file(self.file)).marks("substation")
-        where = document.place(["network", "substations", index])
-        xy = np.array([[getattr(self, key) for key in self._keys]])
-        return Marks(Points(xy, where, DEGREES if self.x_m is None else None), [self.id or ""], [where])
-
-    def area(self, document: Document, index: int, crs: str | None) -> Site | None:
-        if self.within is None:
-            return None
-        path: list[str | int] = ["network", "substations", index, "within"]
-        outlines = [o for k, area in enumerate(self.within) for o in area.outlines(document, [*path, k])]
-        if not outlines:
-            raise document.error(path, "holds no polygon; name a file that does")
-        if crs is None and any(o.rings[0].crs == DEGREES and o.rings[0].plain_m is None for o in outlines):
-            raise document.error(
-                path, "is in degrees, but the layout is in plain metres; add `layout.crs`, or use metres"
-            )
-        return Site(tuple(outline.area(crs) for outline in outlines))
-
-
-def _as_substations(value: Any) -> Any:
-    return [{"file": entry} if isinstance(entry, str) else entry for entry in listed(value)]
 
 
 class _ConductorBlock(Block):
     ampacity_a: Positive
+    """The current that it can carry."""
     resistance_ohm_km: Annotated[float, Field(ge=0, le=1000), Numeric]
+    """The resistance of one phase."""
     cost_per_km: Money | None = None
+    """Its price with laying. By default, the built-in one."""
 
     @model_validator(mode="after")
     def _check_price(self) -> Self:
@@ -113,14 +63,20 @@ class _ConductorBlock(Block):
 
 class CableBlock(_ConductorBlock):
     name: Name
+    """How designs and results call this type."""
 
 
 class ExportBlock(_ConductorBlock):
     length_km: Annotated[float, Field(gt=0, le=2000), Numeric]
+    """From each substation to the shore."""
     capacitance_uf_km: Annotated[float, Field(ge=0, le=10), Numeric]
+    """The capacitance of one phase."""
     circuits: _Count = 1
+    """How many equal circuits run in parallel."""
     compensated_offshore: Share = 0.5
+    """The share of the charging power that is taken up at the substation."""
     frequency_hz: Annotated[float, Field(ge=0, le=400), Numeric] = 50.0
+    """The grid's frequency."""
 
     def build(self) -> ExportCable:
         return ExportCable(
@@ -131,70 +87,53 @@ class ExportBlock(_ConductorBlock):
 
 class TransformerBlock(Block):
     count: _Count = 1
+    """How many equal units run in parallel."""
     mva: Positive
+    """The rating of one unit."""
     cost: Money | None = None
+    """The price of one unit. By default, from `prices`."""
 
 
 class PricesBlock(Block):
     cable_exponents: Annotated[Literal["corrected", "printed"], Word] = "corrected"
+    """Built-in cable prices with Huang's exponents as printed, or corrected for the exchange rate."""
     laying_per_km: Money = Prices.laying_per_km
+    """Added to the built-in price of a cable."""
     breaker: Money | None = None
+    """The price of a breaker. By default, the built-in one."""
     fuse: Money = 0.0
+    """The price of a fuse."""
     disconnector: Money = 0.0
+    """The price of a disconnector."""
     transformer_per_mva: Money | None = None
-
-
-class FailureBlock(Block):
-    failures_per_year: NonNegative | None = None
-    repair_h: NonNegative | None = None
-
-
-class CableFailureBlock(Block):
-    failures_per_year_km: NonNegative | None = None
-    repair_h: NonNegative | None = None
-
-
-class FailuresBlock(Block):
-    cable: CableFailureBlock | None = None
-    transformer: FailureBlock | None = None
-    busbar: FailureBlock | None = None
-    breaker: FailureBlock | None = None
-    switching_h: NonNegative = FailureRates.switching_h
-
-    def build(self) -> FailureRates:
-        def over(default: Failure, block: FailureBlock | CableFailureBlock | None) -> Failure:
-            per_year, repair_h = (value for _, value in block) if block else (None, None)
-            default = default if per_year is None else replace(default, per_year=per_year)
-            return default if repair_h is None else replace(default, repair_h=repair_h)
-
-        return FailureRates(
-            cable_per_km=over(FailureRates.cable_per_km, self.cable),
-            transformer=over(FailureRates.transformer, self.transformer),
-            busbar=over(FailureRates.busbar, self.busbar),
-            breaker=over(FailureRates.breaker, self.breaker),
-            switching_h=self.switching_h,
-        )
+    """Replaces the built-in price of transformers."""
 
 
 class NetworkBlock(Block):
-    substations: Annotated[
-        list[SubstationBlock],
-        Field(min_length=1, max_length=_MAX_SUBSTATIONS),
-        BeforeValidator(_as_substations),
-    ]
-    voltage_kv: Annotated[list[Voltage], Field(min_length=1, max_length=32), OneOrMany] | None = None
-    topology: Annotated[list[Topology], Field(min_length=1), OneOrMany] | None = None
-    cables: Annotated[list[CableBlock], Field(min_length=1, max_length=64)] | None = None
-    transformers: Annotated[list[TransformerBlock], Field(min_length=1, max_length=16), OneOrMany] | None = (
-        None
-    )
-    power_factor: Annotated[float, Field(ge=0.1, le=1), Numeric] = 1.0
+    substations: Substations
+    """Where the cables end. A row layout has one."""
+    voltage_kv: Annotated[list[Voltage], up_to(32, least=1), OneOrMany] | None = None
+    """The collector voltage, or a list to choose from. By default, the built-in classes."""
+    topology: Annotated[list[Topology], up_to(32, least=1), OneOrMany] | None = None
+    """One, or a list to choose from. Rows: radial, ring, u-ring, star. Others: radial, branched, u-ring."""
+    cables: Annotated[list[CableBlock], up_to(MAX_CABLE_TYPES, least=1)] | None = None
+    """The types to choose from. By default, the built-in catalogue."""
+    transformers: Annotated[list[TransformerBlock], up_to(16, least=1), OneOrMany] | None = None
+    """The schemes to choose from. By default, ones that fit the farm."""
+    power_factor: PowerFactor = 1.0
+    """Of the turbines' output."""
     grid_voltage_kv: Voltage = Electrical.grid_voltage_kv
+    """The voltage of the transformers' high side, and of the export cable."""
     export: ExportBlock | None = None
+    """The cable to the shore. Left out, it is neither priced nor loaded."""
     disconnectors: bool | None = None
-    max_feeders: Annotated[int, Field(ge=1, le=10_000), Numeric] | None = None
+    """Whether cables can be isolated at their turbines. By default, only in networks with ties."""
+    max_feeders: Annotated[int, Field(ge=1, le=MAX_TURBINES), Numeric] | None = None
+    """The most cables at each substation, when routing."""
     prices: PricesBlock | None = None
+    """Replaces built-in prices, which are in USD of 2003."""
     failures: FailuresBlock | None = None
+    """Replaces built-in failure rates and repair times."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -210,19 +149,24 @@ class NetworkBlock(Block):
         return self
 
     def marks(self, document: Document) -> list[Marks]:
-        return [entry.marks(document, index) for index, entry in enumerate(self.substations)]
+        marks: list[Marks] = []
+        for index, entry in enumerate(self.substations):
+            marks.append(entry.marks(document, index))
+            if sum(len(each.ids) for each in marks) > MAX_SUBSTATIONS:
+                fault = over_limit(MAX_SUBSTATIONS, "substations", "split the farm")
+                raise document.error(["network", "substations"], fault)
+        return marks
 
     def build(self, document: Document, layout: Layout, marks: list[Marks], crs: str | None) -> Electrical:
         places = [place for each in marks for place in each.places]
-        if len(places) > _MAX_SUBSTATIONS:
-            raise InputError(f"{places[_MAX_SUBSTATIONS]}: a case may have {_MAX_SUBSTATIONS} substations")
         points = Points(np.concatenate([each.points.in_metres(crs) for each in marks]), places[0])
         substations = Marks(points, [name for each in marks for name in each.ids], places).nodes(crs, "S")
         topologies: tuple[str, ...] = tuple(self.topology or ["auto"])
         if isinstance(layout, RowLayout):
             topologies = tuple(ROW_TOPOLOGIES) if topologies == ("auto",) else topologies
             self._check_for_rows(document, topologies, layout, substations)
-        areas = [entry.area(document, index, crs) for index, entry in enumerate(self.substations)]
+        reader = AreaReader(document)
+        areas = [entry.area(document, reader, index, crs) for index, entry in enumerate(self.substations)]
         areas = [area for area, each in zip(areas, marks, strict=True) for _ in each.ids]
         return Electrical(
             substations=substations,

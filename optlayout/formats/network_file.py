@@ -10,11 +10,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from optlayout.errors import InputError
-from optlayout.formats.document import Document, KeyPath, plain_key, read_document
+from optlayout.formats.document import Document, KeyPath, by_plain_key, plain_key, read_document
+from optlayout.formats.limits import MAX_CABLES, MAX_TURBINES
 from optlayout.formats.network_checks import checked_tree
 from optlayout.formats.schema import (
     FORMAT,
     Block,
+    Format,
     KeyFault,
     Name,
     NonNegative,
@@ -25,6 +27,7 @@ from optlayout.formats.schema import (
     Text,
     Word,
     require_equal_lengths,
+    up_to,
     validated,
 )
 from optlayout.model.design import Device
@@ -34,7 +37,7 @@ from optlayout.model.nde import total_of
 from optlayout.model.power_distribution import PowerDistribution
 from optlayout.model.reliability import System
 
-_MAX_UNITS = 10_000
+_MAX_LEVELS = 100_000
 _RATE_KEYS = ("failures_per_year", "failures_per_20_years", "failures_per_year_km")
 _BARE_RATE_KEYS = ("failures", "failure_rate", "rate", "lambda", "λ")
 _Device = Annotated[Device, Word]
@@ -139,8 +142,8 @@ class _Section(_Failing):
 
 
 class _Distribution(Block):
-    levels: list[NonNegative] = Field(min_length=1, max_length=100_000)
-    probabilities: list[Share]
+    levels: Annotated[list[NonNegative], up_to(_MAX_LEVELS, least=1)]
+    probabilities: Annotated[list[Share], up_to(_MAX_LEVELS)]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -157,15 +160,15 @@ class _Distribution(Block):
 
 
 class NetworkFile(Block):
-    format: int = FORMAT
+    format: Format = FORMAT
     name: Name | None = None
     description: Text = ""
-    grid: Annotated[list[Name], Field(min_length=1), OneOrMany]
+    grid: Annotated[list[Name], up_to(MAX_TURBINES, least=1), OneOrMany]
     switching_h: _Hours = Grid.switching_h
     isolation_h: _Hours | None = None
-    units: list[_Unit] = Field(min_length=1, max_length=_MAX_UNITS)
-    sections: list[_Section] = Field(min_length=1, max_length=5 * _MAX_UNITS)
-    busbars: list[_Busbar] = Field(default=[])
+    units: Annotated[list[_Unit], up_to(MAX_TURBINES, least=1)]
+    sections: Annotated[list[_Section], up_to(MAX_CABLES, least=1)]
+    busbars: Annotated[list[_Busbar], up_to(MAX_CABLES)] = Field(default=[])
     devices: _Devices | None = None
     power_distribution: _Distribution | None = None
 
@@ -190,7 +193,7 @@ class _NamingDocument(Document):
 
     def error(self, path: KeyPath, message: str) -> InputError:
         if len(path) > 1 and isinstance(path[1], int):
-            entries = next((value for key, value in self.data.items() if plain_key(key) == path[0]), None)
+            entries = by_plain_key(self.data).get(str(path[0]))
             entry = entries[path[1]] if isinstance(entries, list) else None
             for key, name in entry.items() if isinstance(entry, dict) else ():
                 if plain_key(key) in ("id", "node"):
@@ -204,7 +207,7 @@ def load_network(source: str | os.PathLike[str]) -> System:
 
 
 def build_network(plain: Document) -> System:
-    document = _NamingDocument(plain.data, plain.name, plain.folder, plain.root)
+    document = _NamingDocument(plain.data, plain.name, plain.folder, plain.lines)
     file = validated(NetworkFile, document)
     grid = Grid(
         sources=tuple(file.grid),

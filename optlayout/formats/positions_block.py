@@ -3,9 +3,10 @@
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from optlayout.formats.document import Document, KeyPath
+from optlayout.formats.limits import MAX_TURBINES, over_limit
 from optlayout.formats.places.features import Marks
 from optlayout.formats.places.projection import DEGREES, Points
 from optlayout.formats.schema import (
@@ -17,20 +18,26 @@ from optlayout.formats.schema import (
     OneOrMany,
     require_distinct,
     require_equal_lengths,
+    up_to,
 )
 from optlayout.formats.site_block import Latitude, Longitude, open_places
 
-MAX_TURBINES = 10_000
-_Some = Field(min_length=1, max_length=MAX_TURBINES)
+_PerTurbine = up_to(MAX_TURBINES, least=1)
 
 
 class PositionsBlock(Block):
-    x_m: Annotated[list[Coordinate], _Some, OneOrMany] | None = None
-    y_m: Annotated[list[Coordinate], OneOrMany] | None = None
-    longitude_deg: Annotated[list[Longitude], _Some, OneOrMany] | None = None
-    latitude_deg: Annotated[list[Latitude], OneOrMany] | None = None
+    x_m: Annotated[list[Coordinate], _PerTurbine, OneOrMany] | None = None
+    """Each position's distance east."""
+    y_m: Annotated[list[Coordinate], _PerTurbine, OneOrMany] | None = None
+    """Each position's distance north."""
+    longitude_deg: Annotated[list[Longitude], _PerTurbine, OneOrMany] | None = None
+    """With `latitude_deg`, in place of `x_m` and `y_m`."""
+    latitude_deg: Annotated[list[Latitude], _PerTurbine, OneOrMany] | None = None
+    """With `longitude_deg`, in place of `x_m` and `y_m`."""
     file: FileName | None = None
-    ids: list[Name] | None = None
+    """A table or GeoJSON file of the positions, in place of the lists."""
+    ids: Annotated[list[Name], up_to(MAX_TURBINES)] | None = None
+    """A name for each position. By default T1, T2 and so on."""
 
     @property
     def _keys(self) -> tuple[str, str]:
@@ -56,7 +63,7 @@ class PositionsBlock(Block):
             marks = open_places(document.file(self.file)).marks("turbine")
             if len(marks.ids) > MAX_TURBINES:
                 raise document.error(
-                    [*at, "file"], f"holds {len(marks.ids):,} turbines; the limit is {MAX_TURBINES:,}"
+                    [*at, "file"], over_limit(MAX_TURBINES, "turbines", "split the farm", len(marks.ids))
                 )
             return marks
         xy, path = np.column_stack([getattr(self, key) for key in self._keys]), [*at, self._keys[0]]

@@ -5,67 +5,35 @@ from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import model_validator
 
 from optlayout.arrays import Floats, Ints
 from optlayout.errors import InputError
 from optlayout.formats.document import Document, KeyPath
+from optlayout.formats.limits import (
+    MAX_DISTRIBUTIONS,
+    flow_case_fault,
+    over_limit,
+)
 from optlayout.formats.record_block import RecordBlock, check_survival, fifty_year_speed_ms, warn_if_short
 from optlayout.formats.schema import (
+    FILE_FORM,
     Angle,
-    Block,
     KeyFault,
     NonNegative,
-    Numeric,
     OneOrMany,
+    Shorthand,
     Speed,
-    listed,
     require_distinct,
     require_equal_lengths,
 )
+from optlayout.formats.speed_block import PerDirection, SpeedBlock
 from optlayout.model.record import Record
 from optlayout.model.record_bins import binned_resource
 from optlayout.model.resource import Distribution, Normal, Resource, SpeedBins, Weibull
 from optlayout.model.turbine import Turbine
 
 _ROUNDING = 0.0201  # how far from 1 a sum of rounded probabilities may be
-_Scale = Annotated[float, Field(ge=1e-3, le=200), Numeric]
-
-
-def _as_rows(value: Any) -> Any:
-    rows = listed(value)
-    return rows if any(isinstance(row, list | tuple) for row in rows) else [rows]
-
-
-class NormalBlock(Block):
-    mean_ms: Annotated[list[Speed], OneOrMany]
-    std_ms: Annotated[list[_Scale], OneOrMany]
-
-
-class WeibullBlock(Block):
-    a_ms: Annotated[list[_Scale], OneOrMany]
-    k: Annotated[list[Annotated[float, Field(ge=0.5, le=100), Numeric]], OneOrMany]
-
-
-class SpeedBlock(Block):
-    normal: NormalBlock | None = None
-    weibull: WeibullBlock | None = None
-    bins_ms: Annotated[list[Speed], Field(min_length=1, max_length=2000), OneOrMany] | None = None
-    probabilities: Annotated[list[list[NonNegative]], BeforeValidator(_as_rows)] | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if sum(part is not None for part in (self.normal, self.weibull, self.bins_ms)) != 1:
-            raise ValueError("give exactly one of `normal`, `weibull` and `bins_ms`")
-        if (self.bins_ms is None) != (self.probabilities is None):
-            raise KeyFault("probabilities", "goes with `bins_ms`; give both or neither")
-        for index, row in enumerate(self.probabilities or ()):
-            if self.bins_ms and len(row) != len(self.bins_ms):
-                raise KeyFault(
-                    ("probabilities", index),
-                    f"has {len(row)} entries; give one for each of {len(self.bins_ms)} bins",
-                )
-        return self
 
 
 def _as_record(value: Any) -> Any:
@@ -73,12 +41,18 @@ def _as_record(value: Any) -> Any:
 
 
 class ResourceBlock(RecordBlock):
-    directions_deg: Annotated[list[Angle], Field(min_length=1, max_length=3600), OneOrMany] | None = None
-    probabilities: Annotated[list[NonNegative], OneOrMany] | None = None
+    directions_deg: Annotated[list[Angle], PerDirection, OneOrMany] | None = None
+    """Exact directions, clockwise from north. `convention` says whether toward or from."""
+    probabilities: Annotated[list[NonNegative], PerDirection, OneOrMany] | None = None
+    """Of each direction. They sum to 1."""
     sectors: bool = False
+    """Spread each direction evenly to halfway to its neighbours, as for a wind rose."""
     speed: SpeedBlock | None = None
-    extremes: Annotated[RecordBlock, BeforeValidator(_as_record)] | None = None
+    """The distribution of speed: one of `normal`, `weibull` and `bins_ms`."""
+    extremes: Annotated[RecordBlock, Shorthand(_as_record, lambda _: [FILE_FORM])] | None = None
+    """A long record, or yearly maxima, from which to fit the 50-year speed."""
     fifty_year_ms: Speed | None = None
+    """The 50-year speed at the hub, in place of `extremes`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -159,7 +133,12 @@ class ResourceBlock(RecordBlock):
         )
         toward_deg = (np.array(self.directions_deg) + (180 if self.convention == "from" else 0)) % 360
         resource = Resource(toward_deg, probabilities, climate_of, climates)
-        return resource.spread_over_sectors() if self.sectors else resource
+        resource = resource.spread_over_sectors() if self.sectors else resource
+        speeds = len(climates.speeds_ms) if isinstance(climates, SpeedBins) else 1
+        _require_few_flow_cases(
+            document, len(resource.toward_deg), speeds, "sectors" if self.sectors else "record"
+        )
+        return resource
 
     def _climates(
         self, document: Document, shares: Floats
@@ -177,6 +156,7 @@ class ResourceBlock(RecordBlock):
 
         if speed.probabilities is not None:
             path = ["resource", "speed", "probabilities"]
+            _require_few_flow_cases(document, count, len(speed.probabilities[0]), "speed")
             rows = np.array(for_each_direction(speed.probabilities, "probabilities"))
             totals = rows.sum(axis=1)
             if np.any(empty := (totals == 0) & (shares > 0)):
@@ -198,7 +178,17 @@ class ResourceBlock(RecordBlock):
         columns = [for_each_direction(values, name, key) for key, values in getattr(speed, name)]
         each: list[Distribution] = [kind(*parameters) for parameters in zip(*columns, strict=True)]
         index_of = {climate: index for index, climate in enumerate(dict.fromkeys(each))}
+        if len(index_of) > MAX_DISTRIBUTIONS:
+            fault = over_limit(
+                MAX_DISTRIBUTIONS, "different distributions", "use wider sectors", len(index_of)
+            )
+            raise document.error(["resource", "speed", name], fault)
         return np.array([index_of[climate] for climate in each]), tuple(index_of)
+
+
+def _require_few_flow_cases(document: Document, directions: int, speeds: int, key: str) -> None:
+    if fault := flow_case_fault(directions, speeds):
+        raise document.error(["resource", key], fault)
 
 
 def _as_probabilities(rows: Floats, document: Document, path: KeyPath) -> Floats:

@@ -5,7 +5,18 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from optlayout.formats.envelope_file import Envelope
-from optlayout.formats.schema import Block, Name, NonNegative, Numeric, OneOrMany, Positive, Voltage, Word
+from optlayout.formats.schema import (
+    Block,
+    Name,
+    NonNegative,
+    Numeric,
+    OneOrMany,
+    Positive,
+    PowerFactor,
+    Voltage,
+    Word,
+    up_to,
+)
 from optlayout.formats.study_file import StudyFile
 
 _Resistance = Annotated[float, Field(ge=0, le=0.5), Numeric]
@@ -17,8 +28,8 @@ _LeeScheme = Annotated[Literal["a", "b", "c", "d", "p"], Word]
 
 
 class LeeBlock(Block):
-    schemes: Annotated[list[_LeeScheme], Field(min_length=1), OneOrMany] = Field(default=["a", "b", "c", "d"])
-    spacing_m: Annotated[list[_Length], Field(min_length=1), OneOrMany] = Field(default=[100.0])
+    schemes: Annotated[list[_LeeScheme], up_to(20, least=1), OneOrMany] = Field(default=["a", "b", "c", "d"])
+    spacing_m: Annotated[list[_Length], up_to(20, least=1), OneOrMany] = Field(default=[100.0])
     feeder_m: _Length = 2000.0
     voltage_kv: Voltage = 11.4
 
@@ -32,7 +43,7 @@ class GeneratorBlock(Block):
     rotor_reactance_pu: _Reactance = 0.10
     magnetizing_reactance_pu: Annotated[float, Field(ge=0.5, le=100), Numeric] = 3.5
     inertia_s: Annotated[float, Field(ge=0.05, le=200), Numeric] = 3.0
-    rated_power_factor: Annotated[float, Field(ge=0.1, le=1), Numeric] = 0.9
+    rated_power_factor: PowerFactor = 0.9
     loading: Annotated[float, Field(ge=0.01, le=2), Numeric] = 1.0
     voltage_kv: Voltage = 0.69
 
@@ -80,8 +91,8 @@ class SupportBlock(Block):
 
 
 class FaultsBlock(Block):
-    places: Annotated[list[Name], OneOrMany] = Field(default=[])
-    impedances_ohm: Annotated[list[NonNegative], Field(max_length=200), OneOrMany] = Field(default=[])
+    places: Annotated[list[Name], up_to(200), OneOrMany] = Field(default=[])
+    impedances_ohm: Annotated[list[NonNegative], up_to(200), OneOrMany] = Field(default=[])
     x_over_r: _Ratio = 10.0
     longest_s: Annotated[float, Field(ge=0.01, le=600), Numeric] = 3.0
     tolerance: Annotated[float, Field(ge=1e-12, le=1e-4), Numeric] = 1e-6

@@ -3,15 +3,28 @@
 import re
 import reprlib
 import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
-from pydantic_core import ErrorDetails
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import CoreSchema, ErrorDetails, core_schema
 
 from optlayout.errors import suggest
 from optlayout.formats.document import Document, plain_key
+from optlayout.formats.limits import over_limit
 
 FORMAT = 1
+JsonSchema = dict[str, Any]
 
 
 class KeyFault(ValueError):
@@ -23,7 +36,10 @@ class KeyFault(ValueError):
 
 
 class Block(BaseModel):
-    """A mapping that refuses unknown keys. A key without a value counts as left out."""
+    """A mapping that refuses unknown keys. A key without a value counts as left out.
+
+    In a case's blocks, the docstring under each key is its description in the JSON Schema.
+    """
 
     model_config = ConfigDict(allow_inf_nan=False, extra="forbid", frozen=True, defer_build=True)
 
@@ -38,16 +54,8 @@ class Block(BaseModel):
             if plain_key(key) in plain:
                 raise KeyFault(str(key), "given twice; keep one")
             plain[plain_key(key)] = value
-        if (
-            "format" in known
-            and plain.get("format") is not None
-            and str(plain["format"]).strip() != str(FORMAT)
-        ):
-            raise KeyFault(
-                "format",
-                f"this version reads format {FORMAT}, not {_shown(plain['format'])}; "
-                "correct it, or upgrade optlayout",
-            )
+        if "format" in known and (fault := format_fault(plain.get("format"))):
+            raise KeyFault("format", fault)
         for key, value in data.items():
             if plain_key(key) in known:
                 continue
@@ -57,6 +65,36 @@ class Block(BaseModel):
                 )
             raise KeyFault(str(key), f"unknown key; {suggest(plain_key(key), known)}")
         return {key: value for key, value in plain.items() if value is not None}
+
+
+def format_fault(given: Any) -> str | None:
+    """Checked before all else, since a later format may have other keys."""
+    text = str(given).strip().removesuffix(".0")
+    if given is None or text == str(FORMAT):
+        return None
+    is_later = re.fullmatch(r"[1-9][0-9]*(\.[0-9]+)?", text)
+    cure = "upgrade optlayout to read it" if is_later else f"write `format: {FORMAT}`"
+    return f"this version reads format {FORMAT}, not {_shown(given)}; {cure}"
+
+
+@dataclass(frozen=True)
+class Shorthand:
+    """Shorter ways to write a value. `expand` gives the full form; `forms` describes them, given its schema."""
+
+    expand: Callable[[Any], Any]
+    forms: Callable[[JsonSchema], list[JsonSchema]]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self.expand, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchema:
+        full = handler(schema)
+        return {"anyOf": [full, *self.forms(full)]}
+
+
+def up_to(most: int, least: int | None = None) -> Any:
+    """Every list has a longest length, and its check stops at the first faulty entry."""
+    return Field(min_length=least, max_length=most, fail_fast=True)
 
 
 def _number(value: Any) -> Any:
@@ -94,12 +132,22 @@ NonNegative = Annotated[float, Field(ge=0, le=1e9), Numeric]
 Money = Annotated[float, Field(ge=0, le=1e13), Numeric]
 Share = Annotated[float, Field(ge=0, le=1), Numeric]
 Speed = Annotated[float, Field(ge=0, le=200), Numeric]
+Spacing = Annotated[float, Field(ge=0.01, le=1e6), Numeric]
+PowerFactor = Annotated[float, Field(ge=0.1, le=1), Numeric]
 Voltage = Annotated[float, Field(ge=0.1, le=1200), Numeric]
-Text = Annotated[str, BeforeValidator(_text)]
-Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_text)]
+Format = Annotated[int, Field(ge=1, le=FORMAT), Numeric]
+_TextOrNumber = Shorthand(_text, lambda _: [{"type": "number"}])
+Text = Annotated[str, Field(max_length=100_000), _TextOrNumber]
+Name = Annotated[str, Field(min_length=1, max_length=200), _TextOrNumber]
 FileName = Annotated[str, Field(min_length=1, max_length=1000), BeforeValidator(_text)]
 Word = BeforeValidator(word)
-OneOrMany = BeforeValidator(listed)
+OneOrMany = Shorthand(listed, lambda many: [many["items"]])
+POINTS_FORM: JsonSchema = {
+    "type": "array",
+    "items": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2},
+    "description": "A list of [x, y], in metres.",
+}
+FILE_FORM: JsonSchema = {"type": "string", "minLength": 1, "description": "The name of a file."}
 
 
 Schema = TypeVar("Schema", bound=BaseModel)
@@ -109,7 +157,7 @@ def validated(schema: type[Schema], document: Document) -> Schema:
     try:
         return schema.model_validate(document.data)
     except ValidationError as error:
-        fault = error.errors()[0]
+        fault = error.errors(include_url=False)[0]
     cause = fault.get("ctx", {}).get("error")
     # A tagged union puts its tag into the path; ours are in angle brackets.
     path = [key for key in fault["loc"] if not str(key).startswith("<")]
@@ -129,11 +177,15 @@ def _message(fault: ErrorDetails) -> str:
         return f"got {_shown(value)}; {suggest(str(value), choices)}"
     for bound, words in (("gt", "above"), ("ge", "of at least"), ("lt", "below"), ("le", "of at most")):
         if bound in context:
-            return f"got {_shown(value)}; give a number {words} {context[bound]:g}"
+            return f"got {_shown(value)}; give a number {words} {context[bound]:,g}"
     if kind == "too_short":
         return f"has {context['actual_length']} entries; give at least {context['min_length']}"
     if kind == "too_long":
-        return f"has too many entries; give at most {context['max_length']:,}"
+        if context["field_type"] == "Tuple":
+            return f"got {_shown(value)}; give {context['max_length']} numbers, such as [0, 0]"
+        return over_limit(context["max_length"], "entries", "give fewer", len(value))
+    if kind == "string_too_long":
+        return over_limit(context["max_length"], "characters", "shorten it", len(value))
     if kind.startswith("float") and isinstance(value, str) and re.fullmatch(r"[-\d.,' ]+", value):
         return f"got {_shown(value)}; write numbers like 1234.5, with a decimal point and no other separator"
     cures = {

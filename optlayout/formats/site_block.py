@@ -5,12 +5,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from optlayout.formats.document import Document, KeyPath
+from optlayout.formats.limits import MAX_AREA_FILES, MAX_AREAS, MAX_CORNERS, over_limit
 from optlayout.formats.places.features import Marks, Outline
 from optlayout.formats.places.projection import DEGREES, Points
-from optlayout.formats.schema import Block, Coordinate, FileName, KeyFault, Numeric, Positive, Text
+from optlayout.formats.schema import (
+    FILE_FORM,
+    POINTS_FORM,
+    Block,
+    Coordinate,
+    FileName,
+    JsonSchema,
+    KeyFault,
+    Numeric,
+    Positive,
+    Shorthand,
+    Text,
+    up_to,
+)
 from optlayout.model.site import Circle, Site
 
 if TYPE_CHECKING:
@@ -19,7 +33,7 @@ if TYPE_CHECKING:
 
 Longitude = Annotated[float, Field(ge=-360, le=360), Numeric]
 Latitude = Annotated[float, Field(ge=-90, le=90), Numeric]
-_Corners = Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=3)]
+_Corners = Annotated[list[tuple[Coordinate, Coordinate]], up_to(MAX_CORNERS, least=3)]
 
 
 def open_places(path: Path) -> "GeoJson | PlaceTable":
@@ -32,12 +46,19 @@ class AreaBlock(Block):
     """A polygon, a circle, or a file of polygons. Degrees are [longitude, latitude]."""
 
     corners_m: _Corners | None = None
-    holes_m: list[_Corners] = Field(default=[])
-    corners_deg: Annotated[list[tuple[Longitude, Latitude]], Field(min_length=3)] | None = None
+    """A polygon's corners in order, each as [x, y]."""
+    holes_m: Annotated[list[_Corners], up_to(MAX_AREAS)] = Field(default=[])
+    """Polygons cut out of `corners_m`."""
+    corners_deg: Annotated[list[tuple[Longitude, Latitude]], up_to(MAX_CORNERS, least=3)] | None = None
+    """A polygon's corners in order, each as [longitude, latitude]."""
     center_m: tuple[Coordinate, Coordinate] | None = None
+    """A circle's centre, as [x, y]."""
     center_deg: tuple[Longitude, Latitude] | None = None
+    """A circle's centre, as [longitude, latitude]."""
     radius_m: Positive | None = None
+    """The circle's radius."""
     file: FileName | None = None
+    """A table or GeoJSON file of polygons."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -62,7 +83,7 @@ class AreaBlock(Block):
         return [Outline([Points(np.array(first), document.place(path), crs), *holes], self.radius_m)]
 
 
-def as_areas(value: Any) -> Any:
+def _as_areas(value: Any) -> Any:
     """One area may stand without a list around it, and a polygon or a file without its key."""
     is_list = isinstance(value, list | tuple)
     first = value[0] if is_list and value else None
@@ -74,7 +95,35 @@ def as_areas(value: Any) -> Any:
     ]
 
 
-_Areas = Annotated[list[AreaBlock], BeforeValidator(as_areas)]
+def _area_forms(areas: JsonSchema) -> list[JsonSchema]:
+    one = [areas["items"], POINTS_FORM | {"minItems": 3}, FILE_FORM]
+    return [areas | {"items": {"anyOf": one}}, *one]
+
+
+Areas = Annotated[list[AreaBlock], up_to(MAX_AREAS), Shorthand(_as_areas, _area_forms)]
+
+
+class AreaReader:
+    """Reads areas, and holds all that it reads to one set of limits."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._files = self._areas = self._corners = 0
+
+    def outlines(self, area: AreaBlock, path: KeyPath) -> list[Outline]:
+        self._files += area.file is not None
+        self._require(self._files, MAX_AREA_FILES, "files of areas", "merge them", path)
+        outlines = area.outlines(self._document, path)
+        rings = [ring for outline in outlines for ring in outline.rings]
+        self._areas += len(rings)
+        self._corners += sum(len(ring.xy) for ring in rings)
+        self._require(self._areas, MAX_AREAS, "areas and holes", "merge them, or drop the smallest", path)
+        self._require(self._corners, MAX_CORNERS, "corners", "simplify the outlines", path)
+        return outlines
+
+    def _require(self, count: int, limit: int, what: str, cure: str, path: KeyPath) -> None:
+        if count > limit:
+            raise self._document.error(path, f"with this, the site {over_limit(limit, what, cure)}")
 
 
 @dataclass(frozen=True)
@@ -100,9 +149,12 @@ class Survey:
 class SiteKeys(Block):
     """The base of every kind of layout."""
 
-    boundary: _Areas = Field(default=[])
-    exclusions: _Areas = Field(default=[])
+    boundary: Areas = Field(default=[])
+    """Where turbines may stand: polygons, circles or files."""
+    exclusions: Areas = Field(default=[])
+    """Where no turbine or cable may be: polygons, circles or files."""
     crs: Text | None = None
+    """The map projection of the metres, such as EPSG:32632."""
 
     def marks(self, document: Document) -> Marks | None:
         """The positions that the layout itself gives."""
@@ -110,10 +162,10 @@ class SiteKeys(Block):
 
     def survey(self, document: Document) -> Survey:
         found: dict[str, list[Outline]] = {"boundary": [], "exclusion": []}
-        read = set()
+        reader, read = AreaReader(document), set()
         for key, kind in (("boundary", "boundary"), ("exclusions", "exclusion")):
             for index, area in enumerate(getattr(self, key)):
-                outlines = area.outlines(document, ["layout", key, index])
+                outlines = reader.outlines(area, ["layout", key, index])
                 # One file may hold both kinds, each marked as such, and be named under both keys.
                 is_mixed = any(outline.kind == "exclusion" for outline in outlines)
                 for outline in outlines:

@@ -1,5 +1,7 @@
 # An optlayout case. Change the figures to your own site, then run:  optlayout optimize THIS_FILE --out run
 # x points east and y north, in metres. Angles run clockwise from north. docs/case-file.md lists every key.
+# For an editor to complete and check this file, run  optlayout schema --out case.schema.json  and make this
+# line the first:  # yaml-language-server: $schema=case.schema.json
 format: 1
 name: Example strait
 medium: water                 # or air
@@ -36,11 +38,11 @@ layout:
   across_m: 240               # between rows
   origin_m: [200, -360]       # the first turbine of the first row
   bearing_deg: 90             # rows run east; the next row lies to the left
-  # To place turbines freely, with `topology: auto` below:
-  # layout: {kind: free, count: 24, min_spacing_m: 60, boundary: [[[0, -400], [900, -400], [900, 400], [0, 400]]]}
-  # For given positions, with `objective: aep` or a design file:
-  # layout: {kind: fixed, x_m: [0, 100, 200], y_m: [0, 0, 0]}
-  # layout: {kind: fixed, file: turbines.csv, boundary: lease.geojson}    # metres, or longitude and latitude
+# In place of that whole block, to place turbines freely, with `topology: auto` below:
+# layout: {kind: free, count: 24, min_spacing_m: 60, boundary: [[[0, -400], [900, -400], [900, 400], [0, 400]]]}
+# Or for given positions, whose cables `optlayout route` designs, also with `topology: auto`:
+# layout: {kind: fixed, x_m: [200, 300, 400], y_m: [0, 50, 100]}
+# layout: {kind: fixed, file: turbines.csv, boundary: lease.geojson}    # metres, or longitude and latitude
 
 network:
   substations: [{x_m: 0, y_m: 0}]

@@ -4,16 +4,13 @@ import os
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
-
-from pydantic import Field
 
 from optlayout.errors import InputError, suggest
 from optlayout.formats.bundled import bundled_cases
 from optlayout.formats.case_file import load_case
 from optlayout.formats.design_file import load_design
-from optlayout.formats.document import Document, plain_key, read_document
-from optlayout.formats.schema import FORMAT, Block, Name, Text, word
+from optlayout.formats.document import Document, by_plain_key, read_document
+from optlayout.formats.schema import FORMAT, Block, FileName, Format, Name, format_fault, word
 from optlayout.model.case import Case
 from optlayout.model.design import Design
 
@@ -25,10 +22,10 @@ _STUDY_KEYS = {"study", "case", "farm", "schemes", "lee", "generator", "grid"}
 
 
 class StudyFile(Block):
-    format: int = FORMAT
+    format: Format = FORMAT
     name: Name | None = None
-    case: Annotated[Text, Field(min_length=1)] | None = None
-    design: Annotated[Text, Field(min_length=1)] | None = None
+    case: FileName | None = None
+    design: FileName | None = None
 
 
 @dataclass(frozen=True)
@@ -60,7 +57,7 @@ def study_document(source: Source) -> Document | None:
             document = read_document(Path(source))
     except InputError:
         return None  # the case reader knows more formats, and says what is wrong
-    keys = {plain_key(key) for key in document.data} if isinstance(document.data, dict) else set()
+    keys = by_plain_key(document.data).keys()
     if keys & _CASE_KEYS or not keys & _STUDY_KEYS:
         return None
     for warning in raised:
@@ -78,17 +75,19 @@ def open_study(
         document = read_document(Path(study)) if study else Document({}, str(source))
     elif study:
         raise InputError(f"{source}: this is a study file already; leave out --study, or name a case first")
-    given = {plain_key(k): v for k, v in document.data.items()} if isinstance(document.data, dict) else {}
+    given = by_plain_key(document.data)
+    if fault := format_fault(given.get("format")):
+        raise document.error(["format"], fault)
     if word(given.get("study") or kind) != kind:
         raise document.error(
             ["study"], f"got {str(given['study'])[:40]!r}; this command needs `study: {kind}`"
         )
     if case is None and isinstance(named := given.get("case"), str):
-        path = document.folder / named.strip()
+        path = document.file(named.strip())
         is_bundled = named.strip().lower() in bundled_cases() and not os.path.isfile(path)  # noqa: PTH113
         case = load_case(named.strip() if is_bundled else path)
     if design is None and isinstance(named := given.get("design"), str):
-        design = document.folder / named.strip()
+        design = document.file(named.strip())
     if design is None:
         return StudySource(document, case)
     if case is None:

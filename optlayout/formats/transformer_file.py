@@ -18,9 +18,11 @@ from optlayout.formats.schema import (
     Numeric,
     OneOrMany,
     Positive,
+    PowerFactor,
     Share,
     Word,
     require_equal_lengths,
+    up_to,
 )
 from optlayout.formats.study_file import StudyFile
 
@@ -47,8 +49,8 @@ class SchemeBlock(Block):
 class CurtailmentBlock(Block):
     """The share of the energy that is lost when the farm is held to a share of its rating."""
 
-    capacity_share: Annotated[list[Annotated[float, Field(gt=0, lt=1), Numeric]], OneOrMany]
-    lost_share: Annotated[list[Share], OneOrMany]
+    capacity_share: Annotated[list[Annotated[float, Field(gt=0, lt=1), Numeric]], up_to(1000), OneOrMany]
+    lost_share: Annotated[list[Share], up_to(1000), OneOrMany]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -65,7 +67,7 @@ class FarmBlock(Block):
     energy_mwh: Positive
     curtailment: CurtailmentBlock
     overhaul_month_mwh: NonNegative | None = None
-    power_factor: Annotated[float, Field(ge=0.1, le=1), Numeric] = 1.0
+    power_factor: PowerFactor = 1.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -102,7 +104,7 @@ class TransformerFile(StudyFile):
     substation: Name | None = None
     farm: FarmBlock | None = None
     economics: EconomicsBlock = Field(default_factory=EconomicsBlock)
-    schemes: Annotated[list[SchemeBlock], Field(max_length=200), OneOrMany] = Field(default_factory=list)
+    schemes: Annotated[list[SchemeBlock], up_to(200), OneOrMany] = Field(default_factory=list)
     loss_hours: Annotated[float, Field(ge=0, le=8760), Numeric] | None = None
     installation_share: _Multiple = 0.18
     inspection_per_year: Money | None = None
@@ -117,7 +119,7 @@ def parse_schemes(texts: Iterable[str]) -> list[dict[str, Any]]:
     """Schemes written as 2x150, or with the price of a unit as 2x150:7.4e6. Commas may part several."""
     schemes = []
     for text in (part.strip() for whole in texts for part in whole.split(",")):
-        number = r"(\d+\.?\d*(?:e[-+]?\d+)?)"
+        number = r"(\d++\.?\d*+(?:e[-+]?\d+)?)"
         match = re.fullmatch(rf"(\d{{1,9}}) *[x×*] *{number} *(?:mva)? *(?:[:@] *{number})?", text.lower())
         if not match or int(match[1]) == 0 or float(match[2]) == 0:
             raise InputError(

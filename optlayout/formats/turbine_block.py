@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from optlayout.formats.document import Document
+from optlayout.formats.limits import MAX_SPEEDS
 from optlayout.formats.schema import (
     Block,
     FileName,
@@ -17,6 +18,7 @@ from optlayout.formats.schema import (
     Share,
     Speed,
     require_equal_lengths,
+    up_to,
 )
 from optlayout.model.turbine import DENSITY_KG_M3, CubicCurve, TabledCurve, Turbine
 
@@ -24,9 +26,12 @@ _CUBIC_KEYS = ("rated_power_kw", "cut_in_ms", "rated_ms", "cut_out_ms")
 
 
 class CurveBlock(Block):
-    speed_ms: list[Speed] = Field(min_length=2, max_length=2000)
-    power_kw: list[NonNegative]
-    ct: list[NonNegative] | None = None
+    speed_ms: Annotated[list[Speed], up_to(MAX_SPEEDS, least=2)]
+    """Rising flow speeds."""
+    power_kw: Annotated[list[NonNegative], up_to(MAX_SPEEDS)]
+    """The power at each speed."""
+    ct: Annotated[list[NonNegative], up_to(MAX_SPEEDS)] | None = None
+    """The thrust coefficient at each speed. Values above 1 count as 1."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -47,17 +52,29 @@ _CurveOrFile = Annotated[
 
 class TurbineBlock(Block):
     diameter_m: Annotated[float, Field(ge=0.01, le=2000), Numeric] | None = None
+    """The rotor's diameter. Required, unless a .wtg file gives it."""
     rated_power_kw: Positive | None = None
+    """With the three speeds, a cubic curve: rated power × (v / rated_ms)³."""
     cut_in_ms: Speed | None = None
+    """The speed at which the turbine starts."""
     rated_ms: Annotated[float, Field(ge=0.01, le=200), Numeric] | None = None
+    """The speed at which it reaches its rated power."""
     cut_out_ms: Speed | None = None
+    """The speed above which it stops."""
     cubic_from_ms: Speed | None = None
+    """Makes the cubic ((v − this) / (rated_ms − this))³, as in IEA Wind Task 37."""
     thrust_coefficient: Share | None = None
+    """The same at every speed, running or stopped. Required, unless the curve has `ct`."""
     availability: Annotated[float, Field(gt=0, le=1), Numeric] = 1.0
+    """The share of the time that a turbine works. It multiplies the power."""
     hub_height_m: Annotated[float, Field(gt=0, le=2000), Numeric] | None = None
+    """The height to which a record is scaled."""
     survival_ms: Speed | None = None
+    """The speed that the turbine withstands, to check against the 50-year speed."""
     density_kg_m3: Annotated[float, Field(ge=0.1, le=2000), Numeric] | None = None
+    """Picks a .wtg file's table, and turns Cp into power. By default, the medium's."""
     curve: _CurveOrFile | None = None
+    """In place of the cubic: points, linear between and zero outside; or a table or WAsP .wtg file."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

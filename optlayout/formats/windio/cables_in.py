@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from optlayout.arrays import Floats
+from optlayout.formats.limits import MAX_CABLE_TYPES
 from optlayout.formats.windio.parts import Part
 from optlayout.model.cable_sizes import copper_cable
 from optlayout.model.prices import apparent_power_mva
@@ -41,7 +42,7 @@ def read_cables(array: Part, farm: Farm, assumptions: list[str]) -> tuple[dict[s
     links = _oriented(_ends(edges, farm), farm, array)
     if ties := sum(load is None for *_, load in links):
         assumptions.append(f"The cables form {ties} loop(s); each is taken as open at its far end.")
-    labels = [entry.text() for entry in catalogue["cable_type"].entries()]
+    labels = [entry.text() for entry in catalogue["cable_type"].entries(MAX_CABLE_TYPES)]
     kinds = [_kind(edge, labels) for edge in edges]
     if not labels:
         most_mw = max(load or 0 for *_, load in links) * farm.turbine_mw

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from optlayout.formats.limits import MAX_SUBSTATIONS, MAX_TURBINES
+from optlayout.formats.schema import format_fault
 from optlayout.formats.windio.parts import Part
 
 KEY = "optlayout"
@@ -18,7 +20,7 @@ def checksum(farm: Part) -> str:
     """Of all that the extension repeats, so that a later edit to the windIO keys is noticed."""
     places = [farm["layouts"].entries()[0]["coordinates"], *(s["coordinates"] for s in substations(farm))]
     array = farm["electrical_collection_array"]
-    facts: list[Any] = [np.round(place.paired("x", "y"), 3).tolist() for place in places]
+    facts: list[Any] = [np.round(place.paired("x", "y", MAX_TURBINES), 3).tolist() for place in places]
     facts += [farm["layouts"].entries()[0]["turbine_identifiers"].value, array["edges"].value]
     facts += [array["cables"][key].value for key in ("cable_type", "cross_section", "capacity", "cost")]
     return f"crc-{zlib.crc32(repr(facts).encode()):08x}"
@@ -26,13 +28,16 @@ def checksum(farm: Part) -> str:
 
 def substations(farm: Part) -> list[Part]:
     """A list of wrapped entries in version 2, and one bare entry before."""
-    return [entry["electrical_substation"] or entry for entry in farm["electrical_substations"].entries()]
+    entries = farm["electrical_substations"].entries(MAX_SUBSTATIONS)
+    return [entry["electrical_substation"] or entry for entry in entries]
 
 
 def read_extension(farm: Part, assumptions: list[str]) -> dict[str, Part]:
     extension = next((entry[KEY] for entry in substations(farm) if entry[KEY]), None)
     if extension is None:
         return {}
+    if fault := format_fault(extension["format"].value):
+        raise extension["format"].error(fault)
     if not isinstance(farm["layouts"].value, list) or extension["checksum"].text() != checksum(farm):
         assumptions.append(f"The farm has changed since it was exported, so its `{KEY}` block is left out.")
         return {}

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from optlayout.arrays import Floats
-from optlayout.formats.windio.parts import Part
+from optlayout.formats.limits import flow_case_fault
+from optlayout.formats.windio.parts import MOST_DIMENSIONS, Part
 from optlayout.model.record import Reading, Record, height_factor
 from optlayout.model.record_bins import binned_resource
 from optlayout.model.resource import SpeedBins
@@ -43,6 +44,8 @@ class ResourceReader:
 
     def _weibull(self) -> dict[str, Any]:
         directions_deg = self._axis(_DIRECTION)
+        if fault := flow_case_fault(len(directions_deg), 1):
+            raise self.wind.error(fault)
         shares, a_ms, k = (
             np.broadcast_to(self._field(key, _DIRECTION), directions_deg.shape)
             for key in ("sector_probability", "weibull_a", "weibull_k")
@@ -57,6 +60,8 @@ class ResourceReader:
 
     def _table(self) -> dict[str, Any]:
         directions_deg, speeds_ms = self._axis(_DIRECTION), self._axis(_SPEED)
+        if fault := flow_case_fault(len(directions_deg), len(speeds_ms)):
+            raise self.wind.error(fault)
         given = self._field("probability", _DIRECTION, _SPEED)
         if given.shape[1] != len(speeds_ms):
             raise self.wind["probability"].error(f"does not vary with speed; add {_SPEED} to its dims")
@@ -69,10 +74,10 @@ class ResourceReader:
             if joint.sum() > 1 + _ROUNDING and not np.allclose(joint.sum(axis=1), shares, rtol=_ROUNDING):
                 joint = joint * shares[:, None]
         total = float(joint.sum())
-        if total < 1 - _ROUNDING:
+        if 0 < total < 1 - _ROUNDING:
             self._assume(f"The resource's probabilities sum to {total:.3f}; the rest counts as calm.")
             speeds_ms = np.append(0.0, speeds_ms)
-            joint = np.column_stack([joint.sum(axis=1) * (1 / total - 1), joint]) if total > 0 else joint
+            joint = np.column_stack([joint.sum(axis=1) / total * (1 - total), joint])
         shares = joint.sum(axis=1)
         rows = joint / np.where(shares > 0, shares, 1.0)[:, None]
         return _binned("from", directions_deg, shares, speeds_ms * self._to_hub(), rows)
@@ -84,7 +89,8 @@ class ResourceReader:
         if speeds_ms.min() < 0 or not 0 < speeds_ms.max() <= 200:
             raise self.wind[_SPEED].error("give speeds from 0 to 200 m/s, and remove missing values")
         reading = Reading(self.wind.document.name, "windIO", _SPEED, "m/s")
-        record = Record(speeds_ms * self._to_hub(), directions_deg % 360, None, reading, "from")
+        speeds_ms = speeds_ms * self._to_hub()
+        record = Record(speeds_ms, directions_deg % 360, None, reading, "from")
         resource = binned_resource(record, splits_ms)
         bins = resource.climates
         assert isinstance(bins, SpeedBins)
@@ -96,19 +102,19 @@ class ResourceReader:
         )
 
     def _axis(self, name: str) -> Floats:
-        axis = self.wind.need(name)
-        return (axis["data"] if isinstance(axis.value, dict) else axis).numbers()
+        return self.wind.need(name).data().numbers()
 
     def _length(self, name: str) -> int | None:
         axis = self.wind[name].value
-        return None if axis is None or isinstance(axis, dict) else int(np.array(axis, dtype=object).size)
+        if isinstance(axis, list):
+            return len(axis)
+        return None if axis is None or isinstance(axis, dict) else int(np.size(axis))
 
     def _field(self, key: str, *wanted: str) -> Floats:
         """With an axis for each of `wanted`, of length 1 where it does not vary."""
         part = self.wind.need(key)
-        has_dims = isinstance(part.value, dict)
-        values = (part.need("data") if has_dims else part).numbers(most_dimensions=8)
-        dims = [entry.value for entry in part["dims"].entries()] if has_dims else []
+        values = part.data().numbers(MOST_DIMENSIONS)
+        dims = [entry.value for entry in part["dims"].entries()] if isinstance(part.value, dict) else []
         if not dims or not all(isinstance(name, str) for name in dims):
             dims = [*wanted, "height"][: values.ndim]  # some files give sizes in place of names
         if len(set(dims)) != values.ndim or len(dims) != values.ndim:
@@ -162,6 +168,8 @@ class ResourceReader:
             )
             return 1.0
         exponent = shear.need("alpha").number()
+        if not 1e-4 < given_m / hub_m < 1e4:
+            raise shear.error(f"cannot scale speeds from {given_m:g} m to a hub at {hub_m:g} m; give metres")
         if abs(exponent) > 1:
             raise shear["alpha"].error(f"got {exponent:g}; give the power law's exponent, such as 0.11")
         self._assume(

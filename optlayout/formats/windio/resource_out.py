@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from optlayout.arrays import Floats
+from optlayout.formats.limits import MAX_FLOW_CASES
 from optlayout.model.resource import Distribution, Resource, SpeedBins, Weibull, gauss_nodes
 from optlayout.model.turbine import Turbine
 
-_TABLE_VALUES = 20_000  # YAML readers take a second or two for this many
+_TABLE_VALUES = 20_000  # other YAML readers take a second or two for this many
 _FEWEST_SPEEDS, _MOST_SPEEDS = 200, 1200
 
 
@@ -31,7 +32,8 @@ def resource_data(resource: Resource, turbine: Turbine, assumptions: list[str]) 
         }
     else:
         rows = len(resource.toward_deg) if len(climates) > 1 else 1
-        bins = _as_bins(climates, turbine, int(np.clip(_TABLE_VALUES // rows, _FEWEST_SPEEDS, _MOST_SPEEDS)))
+        most = min(_MOST_SPEEDS, MAX_FLOW_CASES // len(resource.toward_deg) - 8)  # so that it reads back
+        bins = _as_bins(climates, turbine, int(np.clip(_TABLE_VALUES // rows, _FEWEST_SPEEDS, most)))
         assumptions.append(
             f"windIO lacks this form of resource, so it is a table of {len(bins.speeds_ms):,} speeds."
         )

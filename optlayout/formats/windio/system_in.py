@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from optlayout.arrays import Floats
-from optlayout.formats.document import Document, plain_key
+from optlayout.formats.document import Document, by_plain_key
+from optlayout.formats.limits import MAX_AREAS, MAX_CORNERS, MAX_SUBSTATIONS, MAX_TURBINES, over_limit
 from optlayout.formats.places.projection import DEGREES, Points, choose_crs, is_in_degrees
 from optlayout.formats.schema import FORMAT
 from optlayout.formats.windio.cables_in import Farm, read_cables, usual_voltage_kv
@@ -21,7 +22,7 @@ _PART_KEYS = {"layouts", "boundaries", "energy_resource", "wind_resource", "perf
 
 
 def is_windio(data: Any) -> bool:
-    keys = {plain_key(key) for key in data} if isinstance(data, dict) else set()
+    keys = by_plain_key(data).keys()
     return bool(keys & (_SYSTEM_KEYS | _PART_KEYS)) and not keys & {"turbine", "resource", "layout"}
 
 
@@ -42,13 +43,14 @@ class _Translation:
         self.coordinates = self.layout.need("coordinates")
         declared = self.coordinates["crs"]
         given = None if self._is_degrees(self.coordinates) else declared.text()
-        self.crs = choose_crs(given, declared.place, [self._points(self.coordinates)])
+        self.crs = choose_crs(given, declared.place, [self._points(self.coordinates, MAX_TURBINES)])
         self.positions_m = self._metres(self.coordinates)
 
     def document(self) -> Document:
         wind = self.site.need("energy_resource").need("wind_resource")
-        density = wind["density"]["data"] if isinstance(wind["density"].value, dict) else wind["density"]
-        density_kg_m3 = float(density.numbers(8).mean()) if density else DENSITY_KG_M3["air"]
+        density_kg_m3 = wind["density"].mean() if wind["density"] else DENSITY_KG_M3["air"]
+        if not 0.1 <= density_kg_m3 <= 2000:
+            raise wind["density"].error(f"got {density_kg_m3:g}; give kg/m³, such as 1.225")
         machine = self._turbine_type()
         turbine = read_turbine(machine, density_kg_m3, self.assumptions)
         curve = turbine.get("curve") or {
@@ -58,11 +60,11 @@ class _Translation:
         x_m, y_m = self.positions_m.mean(axis=0).tolist()
         resource = ResourceReader(wind, (x_m, y_m), turbine.get("hub_height_m"), self.assumptions)
         attributes, layout = self.system["attributes"], self._layout_block()
-        stated = attributes["net_AEP"]
+        stated = attributes["net_AEP"].text()
         data = {
             "format": FORMAT,
             "name": self.system["name"].text()[:200] or None,
-            "description": f"Its file states a net energy of {stated.text()} GWh a year." if stated else "",
+            "description": f"Its file states a net energy of {stated} GWh a year." if stated else "",
             "medium": "water" if density_kg_m3 > DENSITY_KG_M3["water"] / 2 else "air",
             "turbine": turbine,
             "resource": resource.block(
@@ -71,9 +73,10 @@ class _Translation:
             "wake": read_wake(attributes, wind["turbulence_intensity"], self.assumptions),
             "layout": layout,
             **self._electrical_blocks(layout["ids"], max(curve["power_kw"]) / 1e3),
-            "assumptions": self.assumptions
-            + ([f"The file states a net energy of {stated.text()} GWh."] * bool(stated)),
+            "assumptions": self.assumptions,
         }
+        if stated:
+            self.assumptions.append(f"The file states a net energy of {stated} GWh.")
         self.origins |= {
             "turbine": machine.place,
             "turbine.curve": machine["performance"].place,
@@ -111,9 +114,9 @@ class _Translation:
         crs = place["crs"] or self.coordinates["crs"]
         return bool(crs.text()) and is_in_degrees(crs.text(), crs.place)
 
-    def _points(self, place: Part) -> Points:
+    def _points(self, place: Part, most: int = MAX_CORNERS) -> Points:
         crs = DEGREES if self._is_degrees(place) else place["crs"].text() or None
-        return Points(np.column_stack(place.paired("x", "y")), place.place, crs)
+        return Points(np.column_stack(place.paired("x", "y", most)), place.place, crs)
 
     def _metres(self, place: Part) -> Floats:
         points = self._points(place)
@@ -142,10 +145,14 @@ class _Translation:
 
     def _areas(self, key: str, *blocks: Part) -> list[Any]:
         found: list[tuple[Part, Any]] = []
+        corners = 0
         for block in filter(None, blocks):
             if not (block["polygons"] or block["circle"]):
                 raise block.error("give `polygons` or a `circle`")
-            found += [(polygon, self._metres(polygon).tolist()) for polygon in block["polygons"].entries()]
+            for polygon in block["polygons"].entries(MAX_AREAS):
+                found.append((polygon, self._metres(polygon).tolist()))
+                if (corners := corners + len(found[-1][1])) > MAX_CORNERS:
+                    raise block.error(over_limit(MAX_CORNERS, "corners", "simplify the outlines"))
             if circle := block["circle"]:
                 center_m = self._metres(circle.need("center"))[0].tolist()
                 found.append((circle, {"center_m": center_m, "radius_m": circle.need("radius").positive()}))
@@ -162,6 +169,9 @@ class _Translation:
                 self.assumptions.append("The file's cables are left out, because it has no substation.")
             return {"objective": "aep"}
         places_m = np.concatenate([self._metres(entry.need("coordinates")) for entry in entries])
+        if len(places_m) > MAX_SUBSTATIONS:
+            fault = over_limit(MAX_SUBSTATIONS, "substations", "split the farm", len(places_m))
+            raise self.farm["electrical_substations"].error(fault)
         prefix = (
             "substation " if any(name[:1] == "S" and name[1:].isdecimal() for name in turbine_ids) else "S"
         )

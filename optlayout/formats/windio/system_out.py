@@ -8,6 +8,7 @@ import numpy as np
 from optlayout.formats.case_writer import case_to_data
 from optlayout.formats.design_file import wiring_to_data
 from optlayout.formats.document import Document
+from optlayout.formats.schema import FORMAT
 from optlayout.formats.windio import extension
 from optlayout.formats.windio.parts import Part
 from optlayout.formats.windio.resource_out import resource_data
@@ -56,7 +57,8 @@ def windio_text(case: Case, design: Design, assumptions: list[str]) -> str:
             farm["electrical_collection_array"] = _collection_array(case, design, network, assumptions)
             own |= {"objective": case.objective, "wiring": wiring_to_data(network, design.turbines)}
         entries[0][extension.KEY] = {
-            "checksum": extension.checksum(Part(farm, Document(farm, ""), (), {})),
+            "format": FORMAT,
+            "checksum": extension.checksum(Part(farm, Document(farm, ""))),
             **own,
         }
     attributes = {"flow_model": {"name": "optlayout"}, "analysis": wake_analysis(blocks["wake"])}

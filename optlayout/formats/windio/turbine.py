@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from optlayout.formats.limits import MAX_SPEEDS
 from optlayout.formats.windio.parts import Part
+from optlayout.model.cp_curve import power_from_cp
 from optlayout.model.curve_tables import Series, cubic_in, cubic_series, curve_from_series, flow_power_kw
 from optlayout.model.turbine import CubicCurve, Turbine
 
@@ -45,7 +47,7 @@ def read_turbine(turbine: Part, density_kg_m3: float, assumptions: list[str]) ->
 
 
 def _series(curve: Part, name: str) -> Series:
-    speeds_ms, values = curve.paired(f"{name}_wind_speeds", f"{name}_values")
+    speeds_ms, values = curve.paired(f"{name}_wind_speeds", f"{name}_values", MAX_SPEEDS)
     if len(speeds_ms) < 2 or speeds_ms[0] < 0 or (np.diff(speeds_ms) < 0).any():
         raise curve[f"{name}_wind_speeds"].error("list at least two speeds, rising from 0 or above")
     if values.min() < 0:
@@ -69,12 +71,14 @@ def _power_kw(performance: Part, diameter_m: float, density_kg_m3: float, assump
     if performance["Cp_curve"]:
         cp = _series(performance["Cp_curve"], "Cp")
         efficiency = performance["generator_efficiency"].number_or(1.0)
-        power_kw = cp.values * efficiency * flow_power_kw(cp.speeds_ms, diameter_m, density_kg_m3)
-        power_kw = np.minimum(power_kw, performance["rated_power"].number_or(math.inf) / 1e3)
-        assumptions.append(
-            f"Power comes from the Cp curve at {density_kg_m3:.4g} kg/m³, and peaks at {power_kw.max():,.0f} kW."
+        rated_kw = performance["rated_power"].number_or(math.inf) / 1e3
+        power_kw = power_from_cp(
+            Series(cp.speeds_ms, cp.values * efficiency), diameter_m, density_kg_m3, rated_kw
         )
-        return Series(cp.speeds_ms, power_kw)
+        assumptions.append(
+            f"Power comes from the Cp curve at {density_kg_m3:.4g} kg/m³, and peaks at {power_kw.values.max():,.0f} kW."
+        )
+        return power_kw
     if not performance["rated_power"]:
         raise performance.error(
             "gives no power; add a `power_curve`, a `Cp_curve`, or `rated_power` and its speeds"

@@ -41,7 +41,7 @@ def read_wake(attributes: Part, turbulence: Part, assumptions: list[str]) -> dic
     elif expansion["k_a"] or expansion["k_b"]:
         decay = expansion["k_a"].number_or(decay)
         if per_intensity := expansion["k_b"].number_or(0.0):
-            intensity = float(turbulence.need("data").numbers(most_dimensions=8).mean())
+            intensity = turbulence.mean()
             decay += per_intensity * intensity
             assumptions.append(
                 f"Jensen's decay is {decay:.4g} everywhere, from the mean turbulence intensity of {intensity:.3g}."
