@@ -16,6 +16,7 @@ from optlayout.formats.csv_out import write_csv
 from optlayout.formats.records.netcdf import GridMaxima
 from optlayout.formats.records.options import RecordOptions
 from optlayout.formats.records.reader import read_record, read_stations
+from optlayout.formats.text import printable
 from optlayout.model.gumbel import TRUSTED_YEARS, survival_verdict, thin_remark
 from optlayout.model.record import Record
 from optlayout.report import record_tables as tables
@@ -74,7 +75,7 @@ def show_stations(files: list[Path], options: RecordOptions, column: str | None,
     else:
         shown = [_understood_each(stations, settings), tables.stations_table(rows)]
     if output.as_json and len(stations) == 1:
-        terminal.tell(f"Read {stations[0].record.summary()}.", "dim")
+        terminal.tell(f"Read {printable(stations[0].record.summary())}.", "dim")
     output.give(worst | ({"stations": rows} if len(rows) > 1 else {}), shown, notes)
     output.save(rows, ["name"], lambda plots: plots.levels_figure(stations, settings))
 
@@ -85,11 +86,15 @@ def show_comparison(
     measured = read_record(file, options, with_direction=False)
     modelled = read_record(model, model_options, with_direction=False)
     settings, heights_m = output.settings, (measured.height_m, modelled.height_m)
-    if settings.hub_height_m is None and all(heights_m) and heights_m[0] != heights_m[1]:
-        settings = replace(settings, hub_height_m=modelled.height_m)
-    elif settings.hub_height_m is None and sum(map(bool, heights_m)) == 1:
-        warn("both series are taken to be at one height; if they are not, give --height and --model-height")
-    comparison = study.compare_series(study.at_hub(measured, settings), study.at_hub(modelled, settings))
+    if settings.scaling.hub_height_m is None and all(heights_m) and heights_m[0] != heights_m[1]:
+        settings = replace(settings, scaling=replace(settings.scaling, hub_height_m=modelled.height_m))
+    elif settings.scaling.hub_height_m is None and sum(map(bool, heights_m)) == 1:
+        warn(
+            "both series are taken to be at one height; if they are not, give --height-m and --model-height-m"
+        )
+    comparison = study.compare_series(
+        settings.scaling.at_hub(measured), settings.scaling.at_hub(modelled, "--model-height-m")
+    )
     stations = [
         study.station_extremes(*pair, settings) for pair in (("station", measured), ("model", modelled))
     ]
@@ -115,7 +120,7 @@ def show_grid(grid: GridMaxima, output: Output) -> None:
     facts = [
         *tables.reading_facts(grid.reading),
         ("time", f"{grid.reading.time}, {grid.reading.rows:,} steps"),
-        *tables.height_facts(grid.height_m, settings.hub_height_m, settings.shear),
+        *tables.height_facts(grid.height_m, settings.scaling),
         ("cells", f"{len(data['cells']):,} of {levels_ms.size:,} have enough years"),
         ("50-year speed", f"{np.nanmin(levels_ms):.2f} to {np.nanmax(levels_ms):.2f} m/s"),
     ]
@@ -155,7 +160,7 @@ def show_case(file: Path, as_json: bool) -> None:
 
 def _understood(title: str, station: StationExtremes, settings: ExtremeSettings) -> RenderableType:
     facts = tables.record_facts(station.record, with_direction=False)
-    facts += tables.height_facts(station.record.height_m, settings.hub_height_m, settings.shear)
+    facts += tables.height_facts(station.record.height_m, settings.scaling)
     if station.maxima:
         facts.append(
             ("maxima", "each row is a year's" if station.maxima.are_given else "of each calendar year")
@@ -166,9 +171,9 @@ def _understood(title: str, station: StationExtremes, settings: ExtremeSettings)
 def _understood_each(stations: list[StationExtremes], settings: ExtremeSettings) -> RenderableType:
     facts = []
     for station in stations:
-        heights = tables.height_facts(station.record.height_m, settings.hub_height_m, settings.shear)
+        heights = tables.height_facts(station.record.height_m, settings.scaling)
         facts.append(
-            (tables.printable(station.name), "; ".join([station.record.summary(), *dict(heights).values()]))
+            (printable(station.name), "; ".join([station.record.summary(), *dict(heights).values()]))
         )
     return tables.facts_table("Understood", facts)
 

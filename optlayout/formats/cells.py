@@ -1,13 +1,17 @@
 """What a table's cell holds: a number, a blank, a date, a unit or a name."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable
 
+# No number, date or unit is longer. Longer cells are kept from the patterns, some of which would backtrack.
+LONGEST_VALUE = 100
+# No quantity is larger, or smaller without being zero. Within these, products and quotients stay finite.
+LARGEST, SMALLEST = 1e50, 1e-50
+
 _BLANKS = {"", "-", "--", "---", "–", "—", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing"}
 _SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?")
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([ '’]\d{3})+([.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _DATE_OR_CLOCK = re.compile(
@@ -17,7 +21,7 @@ _DATE_OR_CLOCK = re.compile(
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/%°].*|[kcm]?m|[kmg]?(w|wh|va?|n)|s|sec|h|hr|mn|min|yr|mo|dy|deg.*|kn|kts?|knots?|mph|kph|kmh"
-    r"|mps|[ck]?m[ .]?s\^?-1|met(er|re)s?\b.*|[hk]?pa|mbar|ft|rpm|rad|volts?|ts|rn|utc|gmt|units?|-+|yyyy.*|text",
+    r"|mps|[ck]?m[ .]?s\^?-1|met(er|re)s?\b.*|[hk]?pa|mbar|ft|rpm|rad|volts?|ts|rn|utc|gmt|units?|-+|yyyy.*|text|度",
     re.IGNORECASE,
 )
 
@@ -34,7 +38,7 @@ def is_blank(cell: str) -> bool:
 
 
 def is_unit(cell: str) -> bool:
-    return bool(_UNIT.fullmatch(cell.lstrip("#").strip()))
+    return len(cell) <= LONGEST_VALUE and bool(_UNIT.fullmatch(cell.lstrip("#").strip()))
 
 
 def is_date(cell: str) -> bool:
@@ -54,8 +58,10 @@ def is_ambiguous_number(cell: str) -> bool:
 
 def parse_number(cell: str, decimal: str | None) -> float | None:
     """`decimal` is the file's decimal mark, which settles 1,234 and 1.234. Without one, 1,234 is no number."""
-    if decimal != "," and _PLAIN.fullmatch(cell) and math.isfinite(float(cell)):
-        return float(cell)
+    if len(cell) > LONGEST_VALUE:
+        return None
+    if decimal != "," and _PLAIN.fullmatch(cell):
+        return _in_range(float(cell))
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").strip().lstrip("'")
     if _SPACED_THOUSANDS.fullmatch(text):
         text, decimal = re.sub("[ '’]", "", text), "," if "," in text else "."
@@ -71,7 +77,11 @@ def parse_number(cell: str, decimal: str | None) -> float | None:
         if len(marks) > 1 or marks[0] != (decimal or "."):
             text = text.replace(marks[0], "")
     text = text.replace(",", ".")
-    return float(text) if _PLAIN.fullmatch(text) and math.isfinite(float(text)) else None
+    return _in_range(float(text)) if _PLAIN.fullmatch(text) else None
+
+
+def _in_range(number: float) -> float | None:
+    return None if abs(number) > LARGEST else 0.0 if abs(number) < SMALLEST else number
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -12,22 +12,19 @@ from optlayout.arrays import Floats
 from optlayout.errors import InputError, warn
 from optlayout.formats.cells import parse_number
 from optlayout.formats.headings import columns_meaning, filled_numbers, only_column, unit_factor
-from optlayout.formats.table import Table, parse_table, table_text
-from optlayout.formats.text import read_bytes
+from optlayout.formats.limits import MAX_SPEEDS
+from optlayout.formats.records.names import UNITS_MS, unit_in
+from optlayout.formats.table import Table
+from optlayout.formats.table_file import parse_table, read_table_text
+from optlayout.formats.text import past_limit
 from optlayout.model.curve_tables import Series, curve_from_series, flow_power_kw
 from optlayout.model.turbine import DENSITY_KG_M3, TabledCurve
 
-_MAX_BYTES, _MAX_POINTS = 20_000_000, 2000
-_KW_IN = {"k ?we?|kilo ?watts?": 1.0, "m ?we?|mega ?watts?": 1e3, "w|watts?": 1e-3}
-_MS_IN = {
-    "cm s|cms": 0.01,
-    "km h|kmh|kph": 1 / 3.6,
-    "kn|kts?|knots?": 1852 / 3600,
-    "mph": 0.44704,
-    "ft s": 0.3048,
-}
+_MAX_BYTES = 20_000_000
+_MAX_POINTS = MAX_SPEEDS - 10  # cut-in and cut-out add a few
+_KW_IN = {"k ?we?|kilo ?watts?|千瓦": 1.0, "m ?we?|mega ?watts?|兆瓦": 1e3, "w|watts?": 1e-3}
 _POSSIBLE_CP = (0.05, 1.5)  # wide enough for a duct or twin rotors
-_CP, _CT = "cp|c p|power ?coef\\w*", "ct|c t|thrust ?coef\\w*"
+_CP, _CT = "cp|c p|power ?coef\\w*|功率[系係][数數]", "ct|c t|thrust ?coef\\w*|推力[系係][数數]"
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,7 @@ class Rotor:
 
 
 def read_curve(path: Path, rotor: Rotor) -> tuple[TabledCurve, Rotor]:
-    text = table_text(path, read_bytes(path, _MAX_BYTES))
+    text = read_table_text(path, _MAX_BYTES)
     if text.lstrip().startswith("<") or path.suffix.lower() == ".wtg":
         curve, rotor = _from_wtg(path, text, rotor)
     else:
@@ -60,16 +57,19 @@ def _peak_cp(speeds_ms: Floats, power_kw: Floats, rotor: Rotor) -> float | None:
 
 
 def _from_table(table: Table, rotor: Rotor) -> TabledCurve:
+    _require_points(table.path, len(table))
     cp, ct = only_column(table, _CP, "power coefficient"), only_column(table, _CT, "thrust coefficient")
     others = columns_meaning(table, f"{_CP}|{_CT}|rotor|tip|generator speed|rpm")
-    speed = _pick(table, "(wind|flow|current)? ?speeds?|velocity|ws|wsp|m s|^[uv]\\b|^wind$", others, "speed")
-    power = _pick(table, "power\\w*|output|[km]w|^p\\b", others, "power")
+    speed = _pick(
+        table, "(wind|flow|current)? ?speeds?|velocity|ws|wsp|m s|^[uv]\\b|^wind$|[风風流]速", others, "speed"
+    )
+    power = _pick(table, "power\\w*|output|[km]w|^p\\b|\\w*功率", others, "power")
     if not speed or not (power or cp):
         raise InputError(
             f"{table.path}: cannot tell the {'power' if speed else 'speed'} among the columns "
             f"{', '.join(table.columns[:12])}; give a header like speed_ms, power_kw, ct"
         )
-    speeds_ms = filled_numbers(table, speed) * (unit_factor(table, speed, _MS_IN) or 1)
+    speeds_ms = filled_numbers(table, speed) * UNITS_MS[unit_in(f"{speed} {table.units[speed]}") or "m/s"]
     places = [table.place(row) for row in range(len(table))]
     if power:
         power_kw = filled_numbers(table, power)
@@ -116,6 +116,13 @@ def _implied_kw(table: Table, column: str, speeds_ms: Floats, power: Floats, rot
     raise InputError(f"{table.path}: '{column}' has no unit; name it power_kw, power_mw or power_w")
 
 
+def _require_points(path: Path, count: int) -> None:
+    if count > _MAX_POINTS:
+        raise past_limit(path, _MAX_POINTS, "speeds", "give one curve, with fewer points")
+    if count < 2:
+        raise InputError(f"{path}: has {count} speed(s); give at least 2")
+
+
 def _curve(
     path: Path,
     places: list[str],
@@ -124,8 +131,6 @@ def _curve(
     ct: Floats | None,
     running_ms: tuple[float, float] = (0.0, math.inf),
 ) -> TabledCurve:
-    if not 2 <= len(speeds_ms) <= _MAX_POINTS - 10:
-        raise InputError(f"{path}: has {len(speeds_ms)} speed(s); give from 2 to {_MAX_POINTS - 10:,}")
     order = slice(None, None, -1 if speeds_ms[0] > speeds_ms[-1] else 1)
     speeds_ms, power_kw, places = speeds_ms[order], power_kw[order], places[order]
     ct = None if ct is None else ct[order]
@@ -155,7 +160,7 @@ def _from_wtg(path: Path, text: str, rotor: Rotor) -> tuple[TabledCurve, Rotor]:
     if not tables:
         raise InputError(f"{path}: has no PerformanceTable; give a WAsP .wtg file, or a CSV table")
 
-    def number(element: Any, name: str, where: object = path, default: float | None = None) -> float:
+    def number(element: Element, name: str, where: object = path, default: float | None = None) -> float:
         given = next((value for key, value in element.items() if key.lower() == name.lower()), None)
         value = default if given is None else parse_number(given, "," if "," in given else ".")
         if value is None:
@@ -178,6 +183,7 @@ def _from_wtg(path: Path, text: str, rotor: Rotor) -> tuple[TabledCurve, Rotor]:
         warn(f"{path}: has {densities.count(density)} tables for {density:g} kg/m³; the first is used")
     table = tables[densities.index(density)]
     points = table.findall(".//{*}DataPoint")
+    _require_points(path, len(points))
     places = [f"{path}, table for {density:g} kg/m³, point {n}" for n in range(1, len(points) + 1)]
 
     def column(name: str) -> Floats:
@@ -198,7 +204,7 @@ def _from_wtg(path: Path, text: str, rotor: Rotor) -> tuple[TabledCurve, Rotor]:
     )
 
 
-def _xml(path: Path, text: str) -> Any:
+def _xml(path: Path, text: str) -> Element:
     from defusedxml import DefusedXmlException, ElementTree
 
     try:

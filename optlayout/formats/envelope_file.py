@@ -8,18 +8,23 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from optlayout.errors import InputError
-from optlayout.formats.document import Document, plain_key, read_document
-from optlayout.formats.schema import Block, KeyFault, Name, Numeric, require_equal_lengths, validated
+from optlayout.formats.document import Document, read_document
+from optlayout.formats.schema import Block, KeyFault, Name, Numeric, require_equal_lengths, up_to, validated
+
+_MAX_BYTES = 1_000_000
+# By key: the words of its heading, and how many of its other unit make one.
+_COLUMNS = {
+    "time_s": (r"time\w*|dur\w*|sec\w*|t|\w*[时時][间間]", {r"ms|msec|millis\w*|毫秒": 1e3}),
+    "voltage_pu": (r"volt\w*|retain\w*|[uv]|\w*[电電][压壓]", {r"%|percent\w*|pct": 100.0}),
+}
 
 
 class Envelope(Block):
     """A farm must stay connected while the voltage is on or above the line through these points."""
 
     name: Name = "grid code"
-    time_s: Annotated[
-        list[Annotated[float, Field(ge=0, le=600), Numeric]], Field(min_length=2, max_length=200)
-    ]
-    voltage_pu: list[Annotated[float, Field(ge=0, lt=1), Numeric]]
+    time_s: Annotated[list[Annotated[float, Field(ge=0, le=600), Numeric]], up_to(200, least=2)]
+    voltage_pu: Annotated[list[Annotated[float, Field(ge=0, lt=1), Numeric]], up_to(200)]
 
     @model_validator(mode="before")
     @classmethod
@@ -58,7 +63,7 @@ class Envelope(Block):
 
 def load_envelope(source: str) -> Envelope:
     """A table or YAML file with `time_s` and `voltage_pu`, or points written as 0:0.15,0.6:0.15,3:0.9."""
-    if not os.path.exists(source) and re.fullmatch(r"[-+\d.e\s:,]*:[-+\d.e\s:,]*", source):  # noqa: PTH110
+    if not os.path.exists(source) and ":" in source and re.fullmatch(r"[-+\d.e\s:,]*", source):  # noqa: PTH110
         try:
             times, voltages = zip(*(map(float, p.split(":")) for p in source.split(",")), strict=True)
         except ValueError:
@@ -75,25 +80,16 @@ def load_envelope(source: str) -> Envelope:
 
 
 def _from_table(path: Path) -> Envelope:
-    from optlayout.formats.table import read_table  # pandas is slow to load
+    # pandas is slow to load
+    from optlayout.formats.headings import columns_meaning, filled_numbers, unit_factor
+    from optlayout.formats.table_file import parse_table, read_table_text
 
-    table = read_table(path, 1_000_000)
+    table = parse_table(path, read_table_text(path, _MAX_BYTES))
+    is_bare = not table.has_header and len(table.columns) == 2
     data: dict[str, object] = {"name": path.stem}
-    for place, (key, pattern, small_unit, scale) in enumerate(
-        (
-            ("time_s", r"time|dur|sec|t\b", r"\bms\b|millis", 1e3),
-            ("voltage_pu", r"volt|retain|[uv]\b", r"%|percent|pct", 100),
-        )
-    ):
-        words = {name: plain_key(f"{name} {table.units[name]}").replace("_", " ") for name in table.columns}
-        named = [name for name in table.columns if re.match(rf"(.*\W)?({pattern})", words[name])]
-        if not table.has_header and len(table.columns) == 2:
-            named = [table.columns[place]]
+    for place, (key, (form, per_unit)) in enumerate(_COLUMNS.items()):
+        named = [table.columns[place]] if is_bare else columns_meaning(table, form)
         if len(named) != 1:
             raise InputError(f"{path}: name exactly one column time_s and one voltage_pu")
-        values = table.numbers(named[0]) / (scale if re.search(small_unit, words[named[0]]) else 1)
-        for row, value in enumerate(values):
-            if value != value:
-                raise InputError(f"{table.place(row, named[0])}: empty; give a number")
-        data[key] = values.tolist()
+        data[key] = (filled_numbers(table, named[0]) / (unit_factor(table, named[0], per_unit) or 1)).tolist()
     return validated(Envelope, Document(data, str(path)))

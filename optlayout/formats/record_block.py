@@ -2,48 +2,51 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from optlayout.errors import InputError
-from optlayout.formats.document import Document, KeyPath, plain_key
+from optlayout.formats.document import Document, KeyPath
 from optlayout.formats.records.options import COLUMN_OPTIONS, RecordOptions
-from optlayout.formats.schema import Block, Name, Numeric, OneOrMany, Text, Word
+from optlayout.formats.schema import Block, FileName, Name, Numeric, OneOrMany, Word, up_to
 from optlayout.model.gumbel import TRUSTED_YEARS, fit_gumbel, survival_verdict, thin_remark, yearly_maxima
-from optlayout.model.record import OFFSHORE_SHEAR, Record
+from optlayout.model.record import HEIGHTS_M, OFFSHORE_SHEAR, Record
 from optlayout.model.turbine import Turbine
 
 
 class RecordBlock(Block):
-    record: Annotated[Text, Field(min_length=1)] | None = None
+    record: FileName | None = None
+    """A measured record: a table, a workbook, JSON, NetCDF or a WAsP .tab file."""
     speed_column: Name | None = None
+    """The record's column or variable of speeds."""
     direction_column: Name | None = None
+    """The record's column of directions, or `none` to ignore them."""
     east_column: Name | None = None
+    """The record's eastward component, with `north_column`."""
     north_column: Name | None = None
+    """The record's northward component, with `east_column`."""
     time_column: Name | None = None
+    """The record's column of dates."""
     unit: Name | None = None
+    """Of the record's speeds: m/s, cm/s, mm/s, knots, km/h, mph or ft/s."""
     convention: Annotated[Literal["toward", "from"], Word] | None = None
+    """Whether directions say where the flow goes, as is usual for currents, or where it comes from."""
     dates: Annotated[Literal["day-first", "month-first"], Word] | None = None
-    missing: Annotated[list[Name], OneOrMany] | None = None
+    """How to read a date such as 03/04/2024."""
+    missing: Annotated[list[Name], up_to(100), OneOrMany] | None = None
+    """Values that mark a missing sample, such as -999."""
     where: dict[Name, Name] | None = None
+    """One of the record's bins, stations or grid points, such as {bin: 4}."""
     sheet: Name | None = None
-    height_m: Annotated[float, Field(ge=0.1, le=2000), Numeric] | None = None
+    """The workbook's sheet; by default the one with the most numbers."""
+    encoding: Name | None = None
+    """Of a record that is not UTF-8, such as gbk or big5."""
+    height_m: Annotated[float, Field(ge=HEIGHTS_M[0], le=HEIGHTS_M[1]), Numeric] | None = None
+    """The height of the measurement."""
     shear: Annotated[float, Field(ge=0, le=1), Numeric] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _as_on_the_command_line(cls, data: Any) -> Any:
-        """Beside a record, `speed: NAME` stands for `speed_column`, and so on."""
-        if not isinstance(data, dict) or "record" not in map(plain_key, data):
-            return data
-        return {
-            f"{plain_key(key)}_column"
-            if plain_key(key) in COLUMN_OPTIONS and isinstance(value, str | int)
-            else key: value
-            for key, value in data.items()
-        }
+    """The exponent of the power law that scales speeds to the hub; 0.11 by default in air."""
 
     def read(
         self, document: Document, path: KeyPath, turbine: Turbine, medium: str | None, with_direction: bool
@@ -54,15 +57,14 @@ class RecordBlock(Block):
         assert self.record is not None
         options = RecordOptions(
             **{option: getattr(self, f"{option}_column") for option in COLUMN_OPTIONS},
-            **self.model_dump(include={"unit", "convention", "dates", "sheet", "height_m"}),
+            **self.model_dump(include={"unit", "convention", "dates", "sheet", "encoding", "height_m"}),
             medium=medium,
             missing=tuple(self.missing or ()),
             where=self.where or {},
             flag_prefix=None,
         )
         with _faults_at(document, [*path, "record"]):
-            file = document.folder / self.record.replace("\\", "/")
-            record = read_record(file, options, with_direction=with_direction)
+            record = read_record(document.file(self.record), options, with_direction=with_direction)
         record, scaling = self._at_hub(record, turbine.hub_height_m, document, path)
         document.warn([*path, "record"], f"read {record.summary()}{scaling}")
         return record

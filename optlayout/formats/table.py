@@ -1,67 +1,83 @@
-"""Tables in delimited text or xlsx, as loggers, spreadsheets and people write them."""
+"""Named columns of cells, whatever file they came from."""
 
-import csv
-import io
-import re
-import warnings
-from collections.abc import Iterable
-from functools import cached_property
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from optlayout.arrays import Floats, Ints
+from optlayout.arrays import Floats
 from optlayout.errors import InputError, suggest
-from optlayout.formats.cells import is_ambiguous_number, is_blank, name_key, parse_number
-from optlayout.formats.table_layout import SPACES, Layout, find_layout, split_cells
-from optlayout.formats.text import decode_text, read_bytes
-from optlayout.formats.workbook import is_workbook, sheet_text
+from optlayout.formats.cells import LARGEST, SMALLEST, is_ambiguous_number, is_blank, name_key, parse_number
+from optlayout.formats.text import past_limit, printable
 
-MAX_TABLE_BYTES = 1_000_000_000
-_HEAD_LINES, _HEAD_CHARACTERS = 600, 2_000_000
-_PIECE_CHARACTERS = 4_000_000
-_TOTALS = r'"?(?i:(?:grand )?totals?|sum|summe|average|mean)\b:?"? *[,;\t|].*'
-_NOT_A_TABLE = re.compile(r"\s*<(!doctype|html|\?xml|head|body)", re.IGNORECASE)
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 20_000_000, 2000, 200_000_000
+_LONGEST_NAME = 200
 
 
-class Table:
-    """Named columns, parsed when they are asked for.
+def require_within_limits(path: Path, rows: int, columns: int) -> None:
+    for count, limit, things in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise past_limit(path, limit, things, "keep the rows and columns that are needed")
+
+
+def heading(text: object) -> str:
+    """A column's name or unit, fit to show and to search."""
+    return " ".join(printable(str(text)[:_LONGEST_NAME]).split())
+
+
+class Table(ABC):
+    """A column is asked for by its name, in any case and spacing.
 
     `columns` are the header's names, made distinct; without a header they are "1", "2" and so on.
     `units` holds each column's cell in a row of units, or "". `preamble` and `subheader` hold the lines
-    above and below the header, and `lines` each data row's line in the file.
-    A column is asked for by its name, in any case and spacing.
+    above and below the header.
     """
 
-    def __init__(self, path: Path, text: str, layout: Layout) -> None:
-        self.path, self._layout = path, layout
-        self.has_header = bool(layout.names)
-        width = len(layout.names) or layout.width
-        self.columns = _distinct(layout.names or [""] * width)
-        self.units = dict(zip(self.columns, layout.units + [""] * width, strict=False))
-        top = _head(text, layout.data_line)
-        self.preamble = top[: layout.header_line]
-        self.subheader = top[layout.header_line + 1 :]
-        self.header_line, self.decimal = layout.header_line + 1, layout.decimal
-        self._body, self.lines = _data_lines(text, top, layout, width)
-        self._parsed: dict[str, pd.Series] = {}
-        self._refuse_cut_off_end(text)
-        if b'"' in self._body:
-            self._count_rows_that_span_lines()
+    has_header, header_line = True, 0
+    decimal: str | None = "."
+    preamble: Sequence[str] = ()
+    subheader: Sequence[str] = ()
 
-    def __len__(self) -> int:
-        return len(self.lines)
+    def __init__(self, path: Path, names: Sequence[str], units: Sequence[object]) -> None:
+        self.path, self.columns = path, _distinct(names)
+        self.units = dict.fromkeys(self.columns, "") | dict(
+            zip(self.columns, map(heading, units), strict=False)
+        )
+        self._parsed: dict[str, pd.Series] = {}
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def place(self, row: int, column: str | None = None) -> str:
+        """Where a data row, counted from 0, or one of its cells stands; the start of a message."""
+
+    @abstractmethod
+    def text(self, column: str) -> list[str]:
+        """The cells as written, trimmed."""
+
+    @abstractmethod
+    def first_cell(self, column: str) -> str:
+        """The first cell that is not blank, if there is one near the top."""
+
+    @abstractmethod
+    def load(self, columns: Iterable[str]) -> None:
+        """Parse several columns in one pass. That only saves time, on a long table."""
 
     def find(self, *names: str) -> str | None:
         """The column called by the first of these names that the table has."""
         for name in names:
-            matches = [each for each in self.columns if each == name] or [
-                each for each in self.columns if name_key(each) == name_key(name) != ""
-            ]
-            if matches:
-                return matches[0]
+            if name in self.units:
+                return name
+            key = name_key(name)
+            if found := next((each for each in self.columns if name_key(each) == key != ""), None):
+                return found
         return None
 
     def column(self, name: str) -> str:
@@ -70,27 +86,6 @@ class Table:
         if found is None:
             raise InputError(f"{self.path}: has no column '{name}'; {suggest(name, self.columns)}")
         return found
-
-    def place(self, row: int, column: str | None = None) -> str:
-        """Where a data row, counted from 0, or one of its cells stands; the start of a message."""
-        return f"{self.path}, line {self.lines[row]}" + (f", column '{column}'" if column else "")
-
-    def text(self, column: str) -> list[str]:
-        """The cells as written, trimmed."""
-        name = self.column(column)
-        return [cell.strip() for cell in self._read([name], as_text=[name])[name].fillna("").tolist()]
-
-    def first_cell(self, column: str) -> str:
-        """The first cell that is not blank, if there is one near the top."""
-        index = self.columns.index(column)
-        return next(
-            (row[index] for row in self._top_rows if len(row) > index and not is_blank(row[index])), ""
-        )
-
-    @cached_property
-    def _top_rows(self) -> list[list[str]]:
-        lines = self._body[:100_000].decode(errors="ignore").split("\n")[1:50]
-        return [split_cells(line, self._layout.delimiter) for line in lines]
 
     def numbers(self, column: str) -> Floats:
         """NaN where a cell is empty or says so (n/a, NaN, #N/A). Any other text is an error."""
@@ -105,9 +100,9 @@ class Table:
         cells = self.parsed(column)
         if cells.dtype.kind in "iuf":
             values = cells.to_numpy(np.float64, copy=True)
-            infinite = np.isinf(values)
-            words = {int(row): str(values[row]) for row in np.flatnonzero(infinite)}
-            values[infinite] = np.nan
+            sizes = np.abs(values)
+            words = {int(row): str(values[row]) for row in np.flatnonzero(sizes > LARGEST)}
+            values[sizes > LARGEST], values[sizes < SMALLEST] = np.nan, 0.0
             return values, words
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         # Where a long column is mostly numbers, pandas has read whole stretches of it already.
@@ -133,129 +128,38 @@ class Table:
         self.load([name])
         return self._parsed[name]
 
+
+class FrameTable(Table):
+    """A table that is already in memory. Messages count its entries."""
+
+    def __init__(self, path: Path, frame: pd.DataFrame, units: Mapping[str, object]) -> None:
+        super().__init__(path, list(frame), [units.get(name, "") for name in frame])
+        self._length = len(frame)
+        for column, name in zip(self.columns, frame, strict=True):
+            self._parsed[column] = frame[name].reset_index(drop=True)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def place(self, row: int, column: str | None = None) -> str:
+        return f"{self.path}, entry {row + 1}" + (f" of '{column}'" if column else "")
+
+    def text(self, column: str) -> list[str]:
+        cells = self.parsed(column)
+        return ["" if empty else heading(cell) for cell, empty in zip(cells, cells.isna(), strict=True)]
+
+    def first_cell(self, column: str) -> str:
+        return next(map(heading, self.parsed(column).head(20).dropna()), "")
+
     def load(self, columns: Iterable[str]) -> None:
-        """Parse several columns in one pass. That only saves time, on a long table."""
-        names = [name for name in dict.fromkeys(map(self.column, columns)) if name not in self._parsed]
-        if names:
-            self._parsed.update(self._read(names, as_text=[]))
-
-    def _read(self, names: list[str], as_text: list[str]) -> dict[str, pd.Series]:
-        index_of = {name: str(self.columns.index(name)) for name in names}
-        spare = str(len(self.columns))
-        delimiter = self._layout.delimiter
-        options: dict[str, Any] = {
-            "sep": r"\s+" if delimiter == SPACES else delimiter,
-            "decimal": "," if self.decimal == "," and delimiter != "," else ".",
-            "usecols": [*index_of.values(), spare],
-            "dtype": {index_of[name]: object for name in as_text},
-            "na_values": [""] if as_text else ["", "NaN", "NAN", "nan", "NA"],
-        }
-        if self.decimal == "," == delimiter:
-            options["dtype"] = object
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about mixed types, which `numbers_and_words` sorts out
-                frame = pd.read_csv(
-                    io.BytesIO(self._body),
-                    index_col=False,
-                    skipinitialspace=True,
-                    keep_default_na=False,
-                    **options,
-                )
-        except (ValueError, OverflowError):
-            frame = None
-        if frame is None or len(frame) != len(self):
-            raise InputError(f"{self.path}: a quotation mark is never closed; the file is damaged or cut off")
-        for row, cell in frame[spare].dropna().items():
-            if str(cell).strip() and not str(cell).startswith("#"):
-                raise InputError(
-                    f"{self.place(row)}: has more cells than the {len(self.columns)} names on line "
-                    f"{self.header_line}; name every column, and use semicolons between decimal commas"
-                )
-        return {name: frame[index] for name, index in index_of.items()}
-
-    def _refuse_cut_off_end(self, text: str) -> None:
-        if text.endswith("\n") or len(self) < 2:
-            return
-        last = text[text.rfind("\n") + 1 :]
-        *earlier, final = self._body[-20_000:].decode(errors="ignore").split("\n")[1:][-20:] or [""]
-        delimiter = self._layout.delimiter
-
-        def size(line: str) -> int:
-            return len(line.split()) if delimiter == SPACES else line.count(delimiter)
-
-        if (
-            final == last
-            and earlier
-            and re.match(r'[\s"]*[-+\d]', last)
-            and size(last) < min(map(size, earlier))
-        ):
-            raise InputError(
-                f"{self.place(len(self) - 1)}: the file ends in the middle of a row, so it was cut off; "
-                "copy it again, or delete that line"
-            )
-
-    def _count_rows_that_span_lines(self) -> None:
-        characters = np.frombuffer(self._body, np.uint8)
-        ends = np.flatnonzero(characters == ord("\n"))[: len(self)]
-        if not (np.searchsorted(np.flatnonzero(characters == ord('"')), ends) % 2).any():
-            return
-        text = io.StringIO(self._body.decode())
-        reader = csv.reader(text, delimiter=self._layout.delimiter, skipinitialspace=True)
-        try:
-            self.lines = self.lines[[reader.line_num - 1 for _ in reader][:-1]]
-        except csv.Error:
-            raise InputError(f"{self.path}: a quotation mark is never closed; the file is damaged") from None
+        """They are all parsed."""
 
 
-def read_table(path: Path, max_bytes: int = MAX_TABLE_BYTES, sheet: str | None = None) -> Table:
-    return parse_table(path, table_text(path, read_bytes(path, max_bytes), sheet))
-
-
-def table_text(path: Path, content: bytes, sheet: str | None = None) -> str:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old .xls or a locked workbook; save it as xlsx or CSV")
-    return sheet_text(path, content, sheet) if is_workbook(content) else decode_text(path, content)
-
-
-def parse_table(path: Path, text: str) -> Table:
-    """The table in text that `table_text` or `read_text` returned."""
-    if _NOT_A_TABLE.match(text):
-        raise InputError(f"{path}: this is a web page or XML, not a table; save the data as CSV")
-    layout = find_layout(_head(text, _HEAD_LINES))
-    table = layout and Table(path, text, layout)
-    if not table:
-        raise InputError(f"{path}: holds no rows of numbers; give a table with a header and data below it")
-    return table
-
-
-def _head(text: str, count: int) -> list[str]:
-    lines = text[:_HEAD_CHARACTERS].split("\n", count)
-    return lines[:-1] if len(lines) > count or len(text) > _HEAD_CHARACTERS else lines
-
-
-def _distinct(names: list[str]) -> list[str]:
+def _distinct(names: Sequence[str]) -> list[str]:
     distinct: dict[str, None] = {}
-    for number, name in enumerate(names, start=1):
-        name = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name).split()) or str(number)
+    for number, given in enumerate(names, start=1):
+        name = heading(given) or str(number)
         while name in distinct:
             name = f"{name} ({number})"
         distinct[name] = None
     return list(distinct)
-
-
-def _data_lines(text: str, top: list[str], layout: Layout, width: int) -> tuple[bytes, Ints]:
-    """The data rows under a header of numbers with one spare column, and each row's line in the file."""
-    repeats = [re.escape(line) for line in top[layout.header_line :] if split_cells(line, layout.delimiter)]
-    # Empty rows, rules, comments, code fences, totals, and the header again where files were joined.
-    forms = "|".join([r'[-=_,;|"\t ]*', r"#(?![\w/!?]*[,;\t|]|\d).*", "```.*", _TOTALS, *repeats])
-    text, start = (text, sum(len(line) + 1 for line in top) - 1) if top else (f"\n{text}", 0)
-    gaps = [match.span() for match in re.compile(rf"\n(?![0-9])(?:{forms})(?=\n|\Z)").finditer(text, start)]
-    body, dropped, line = io.BytesIO(), [], 0
-    body.write(layout.delimiter.join(map(str, range(width + 1))).encode())
-    for end, next_start in [*gaps, (len(text), 0)]:
-        for piece in range(start, end, _PIECE_CHARACTERS):  # a whole copy would double the memory
-            body.write(text[piece : min(piece + _PIECE_CHARACTERS, end)].encode())
-        dropped.append(line + text.count("\n", start, end))
-        start, line = next_start, dropped[-1] + 1
-    return body.getvalue(), np.delete(np.arange(line), dropped) + layout.data_line + 1

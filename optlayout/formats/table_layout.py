@@ -34,7 +34,7 @@ def split_cells(line: str, delimiter: str) -> list[str]:
     """A line's cells, trimmed, without the empty ones at its end."""
     if delimiter == SPACES:
         line = line.replace("\t", " ").strip()
-    if '"' in line and len(line) < csv.field_size_limit():
+    if '"' in line:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = line.split(None if delimiter == SPACES else delimiter)
@@ -142,7 +142,7 @@ def _header_and_first_row(rows: _Rows, valued: list[int], width: int) -> tuple[i
 def _spaced_names(names: list[str], line: str, row: list[str], width: int) -> list[str]:
     """Where spaces divide the cells, a name may hold one too, and so may a date with its time of day."""
     stamps = [index for index in range(1, len(row)) if is_date(row[index - 1]) and ":" in row[index]]
-    with_units = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(names))
+    with_units = re.findall(r"\S+(?: [(\[][^)\]]{0,40}[)\]])?", " ".join(names))
     for found in (with_units, re.split(r"\s{2,}", line.strip("#% "))):
         if len(found) == width:
             return found

@@ -1,10 +1,18 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import io
 import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from optlayout.errors import InputError, warn
+from optlayout.formats.code_pages import decode_legacy
+from optlayout.formats.limits import over_limit
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,18 +21,34 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 
 
-def read_start(path: Path, count: int) -> bytes:
-    """At most the first `count` bytes."""
+def printable(text: str) -> str:
+    """Control characters would act on a terminal, and lone surrogates cannot be written."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)
+
+
+def past_limit(place: object, limit: int, things: str, cure: str) -> InputError:
+    return InputError(f"{place}: {over_limit(limit, things, cure)}")
+
+
+def _open_at_once(name: str, flags: int) -> int:
+    """A named pipe that nobody writes to is then empty, and not a wait without end."""
+    if sys.platform == "win32":
+        return os.open(name, flags)
+    descriptor = os.open(name, flags | os.O_NONBLOCK)
+    os.set_blocking(descriptor, True)
+    return descriptor
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder; name a file")
-        with path.open("rb") as file:
-            # read() reserves all that it is asked for.
-            size = os.fstat(file.fileno()).st_size
-            return file.read(min(count, size) if size else count)
+        with open(path, "rb", opener=_open_at_once) as file:
+            yield file
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the path") from None
     except OSError as error:
@@ -35,11 +59,31 @@ def read_start(path: Path, count: int) -> bytes:
         raise InputError(f"{str(path)!r}: not a usable file name; correct it") from None
 
 
+def read_start(path: Path, count: int) -> bytes:
+    """At most the first `count` bytes."""
+    with _opened(path) as file:
+        return file.read(count)
+
+
 def read_bytes(path: Path, max_bytes: int) -> bytes:
-    content = read_start(path, max_bytes + 1)
-    if len(content) > max_bytes:
-        raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB for this kind of file")
+    with _opened(path) as file:
+        content = read_within(file, max_bytes) if os.fstat(file.fileno()).st_size <= max_bytes else None
+    if content is None:
+        raise InputError(
+            f"{path}: larger than the limit of {max_bytes / 1e6:g} MB for this kind of file; "
+            "check that it is the right one, or shorten it"
+        )
     return content
+
+
+def read_within(stream: BinaryIO | io.BufferedIOBase, max_bytes: int) -> bytes | None:
+    """None if there is more. A pipe or an archive does not tell its size, and read(n) would reserve all n."""
+    content = io.BytesIO()
+    while piece := stream.read(1 << 20):
+        if content.tell() + len(piece) > max_bytes:
+            return None
+        content.write(piece)
+    return content.getvalue()
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -47,18 +91,32 @@ def read_text(path: Path, max_bytes: int) -> str:
     return decode_text(path, read_bytes(path, max_bytes))
 
 
-def decode_text(path: Path, content: bytes) -> str:
-    encoding = _marked_encoding(content)
+def is_encoding(name: str) -> bool:
+    """Python's codecs also hold escapes and compressions, which no file of ours is written in."""
     try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding not in (None, "utf-8-sig"):
-            raise InputError(f"{path}: damaged or cut-off {encoding} text; save it again as UTF-8") from None
-        text = content.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
-        if "\0" not in text:
-            warn(
-                f"{path}: some bytes are not UTF-8, and were read as Windows-1252; save it as UTF-8 if names look wrong"
-            )
+        b"1234".decode(name, "replace")
+        return not re.search("escape|idna|punycode|utf-7", codecs.lookup(name).name)
+    except (LookupError, ValueError):
+        return False
+
+
+def decode_text(path: Path, content: bytes, encoding: str | None = None, option: str | None = None) -> str:
+    """A byte-order mark overrules `encoding`. `option` is the flag or key that gives it, if there is one."""
+    marked = _marked_encoding(content)
+    if encoding and not marked:
+        try:
+            text = content.decode(encoding)
+        except ValueError:
+            raise InputError(f"{path}: is not {encoding} text; name another encoding, or none") from None
+    elif marked not in (None, "utf-8-sig"):
+        try:
+            text = content.decode(str(marked))
+        except UnicodeDecodeError:
+            raise InputError(f"{path}: damaged or cut-off {marked} text; save it again as UTF-8") from None
+    else:
+        text = (
+            "\0" if b"\0" in content else _unnamed_text(path, content.removeprefix(codecs.BOM_UTF8), option)
+        )
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as UTF-8 text")
     if "\r" in text:
@@ -66,6 +124,22 @@ def decode_text(path: Path, content: bytes) -> str:
     text = text.replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
+    return text
+
+
+def _unnamed_text(path: Path, content: bytes, option: str | None) -> str:
+    declared = [name.decode() for name in _DECLARED.findall(content[:200])]
+    for encoding in (
+        "utf-8",
+        *(name for name in declared if "utf" not in name.lower() and is_encoding(name)),
+    ):
+        with suppress(ValueError):
+            return content.decode(encoding)
+    text, code_page, word = decode_legacy(content)
+    warn(
+        f"{path}: is not UTF-8, and was read as {code_page}, which gives '{printable(word)}'; "
+        f"if that is wrong, save it as UTF-8{f', or give {option}' if option else ''}"
+    )
     return text
 
 

@@ -4,14 +4,23 @@ import datetime
 import io
 import warnings
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from optlayout.errors import InputError, suggest, warn
+from optlayout.formats.table import MAX_COLUMNS
+from optlayout.formats.text import past_limit
 
-_MAX_UNPACKED_BYTES = 1_000_000_000
-_MAX_COLUMNS = 2000
-_MAX_ROWS = 1_048_576
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+
+MAX_UNPACKED_BYTES = 500_000_000
+MAX_PACKING = 200  # real sheets shrink about tenfold
+_FREELY_UNPACKED_BYTES = 10_000_000
+_MAX_ROWS = 1_048_576  # Excel's own
+_LONGEST_CELL = 1000  # a longer one is a note, of which the start will do
+_AS_CSV = "save the sheet as CSV"
 
 
 def is_workbook(content: bytes) -> bool:
@@ -24,7 +33,9 @@ def sheet_text(path: Path, content: bytes, sheet: str | None = None) -> str:
         sheets = _read_sheets(path, content, sheet)
     except InputError:
         raise
-    except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        if "EntitiesForbidden" in repr((error, error.__cause__)):
+            raise InputError(f"{path}: declares XML entities, which are never expanded; {_AS_CSV}") from None
         raise InputError(
             f"{path}: not a readable xlsx workbook; it is damaged, cut off or another kind of archive. "
             "Save it again as xlsx or CSV"
@@ -42,9 +53,16 @@ def sheet_text(path: Path, content: bytes, sheet: str | None = None) -> str:
 def _read_sheets(path: Path, content: bytes, wanted: str | None) -> dict[str, str]:
     import openpyxl  # which parses through defusedxml, and so expands no entities
 
+    allowed = min(MAX_UNPACKED_BYTES, max(_FREELY_UNPACKED_BYTES, MAX_PACKING * len(content)))
+    too_large = InputError(
+        f"{path}: unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB, "
+        f"or of {MAX_PACKING} times its size; {_AS_CSV}"
+    )
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
-            raise InputError(f"{path}: unpacks to more than 1 GB; save the sheet as CSV")
+        if sum(member.file_size for member in archive.infolist()) > allowed:
+            raise too_large
+        if any(member.compress_type > zipfile.ZIP_DEFLATED for member in archive.infolist()):
+            raise zipfile.BadZipFile  # xlsx has no other method, and zipfile unpacks those without a bound
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
@@ -55,13 +73,28 @@ def _read_sheets(path: Path, content: bytes, wanted: str | None) -> dict[str, st
             ]
             if not sheets:
                 raise InputError(f"{path}: has no sheet '{wanted}'; {suggest(wanted, book.sheetnames)}")
-        return {each.title: _text_of(each) for each in sheets}
+        texts = {}
+        for sheet in sheets:
+            lines = []
+            for line, cells in _lines(path, sheet):
+                # Shared strings and far-off cells make much text from little XML.
+                allowed -= max(len(line), cells)
+                if allowed < 0:
+                    raise too_large
+                lines.append(line)
+            texts[sheet.title] = "".join(lines)
+        return texts
 
 
-def _text_of(sheet: Any) -> str:
+def _lines(path: Path, sheet: "ReadOnlyWorksheet") -> Iterator[tuple[str, int]]:
+    """Each row's text, and its number of cells."""
     sheet.reset_dimensions()  # some programs write wrong ones
-    rows = zip(range(_MAX_ROWS), sheet.iter_rows(values_only=True), strict=False)
-    return "".join("\t".join(map(_cell_text, row[:_MAX_COLUMNS])).rstrip("\t") + "\n" for _, row in rows)
+    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+        if number > _MAX_ROWS:
+            raise past_limit(path, _MAX_ROWS, "rows in a sheet", _AS_CSV)
+        if row[MAX_COLUMNS:].count(None) < len(row) - MAX_COLUMNS:
+            raise past_limit(path, MAX_COLUMNS, "columns", "keep those that are needed")
+        yield "\t".join(map(_cell_text, row[:MAX_COLUMNS])).rstrip("\t") + "\n", len(row)
 
 
 def _cell_text(value: object) -> str:
@@ -71,6 +104,6 @@ def _cell_text(value: object) -> str:
         # Serial dates come back a few microseconds off.
         return (value + datetime.timedelta(milliseconds=500)).isoformat(" ", "seconds")
     if isinstance(value, str):
-        text = " ".join(value.split())
+        text = " ".join(value[:_LONGEST_CELL].split())
         return '"' + text.replace('"', '""') + '"' if '"' in text else text
     return str(value)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from optlayout.model.record import Record, Times, usual_step_s
 FEWEST_YEARS = 3
 TRUSTED_YEARS = 10
 MIN_COVERAGE = 0.8
+SAME_SPEED_MS = 1e-9
 _SLOT_S = 6 * 3600.0  # a year's coverage counts slots, so that a change of logging rate does not thin it
 _YEARLY_STEP_S = 200 * 86400.0
 _MOST_UNDATED_MAXIMA = 200
 _DRAWS = 20_000
+_MOST_SHOWN = 12
 
 
 def fit_moments(maxima_ms: Floats) -> tuple[Floats, Floats]:
@@ -71,8 +74,9 @@ class YearlyMaxima:
 
 
 def thin_remark(thin_years: dict[int, float]) -> str:
-    shown = ", ".join(f"{year} ({share:.0%})" for year, share in thin_years.items())
-    return f"left out as too thinly covered: {shown}"
+    shown = ", ".join(f"{year} ({share:.0%})" for year, share in islice(thin_years.items(), _MOST_SHOWN))
+    more = len(thin_years) - _MOST_SHOWN
+    return f"left out as too thinly covered: {shown}" + (f" and {more:,} more" if more > 0 else "")
 
 
 def year_coverage(times: Times, step_s: float) -> tuple[Ints, Floats]:
@@ -123,7 +127,7 @@ def fit_gumbel(maxima: YearlyMaxima, name: str) -> Gumbel:
             f"{name}: has {years} usable year{'s' * (years != 1)}{thin}; extreme speeds need at least "
             f"{FEWEST_YEARS}, and {TRUSTED_YEARS} or more to be trusted"
         )
-    if np.ptp(maxima.speeds_ms) == 0:
+    if np.ptp(maxima.speeds_ms) <= SAME_SPEED_MS:
         raise InputError(
             f"{name}: every year's maximum is {maxima.speeds_ms[0]:g} m/s; check for a stuck sensor"
         )

@@ -13,6 +13,7 @@ Times = NDArray[np.datetime64]
 Convention = Literal["toward", "from"]
 Medium = Literal["water", "air"]
 
+HEIGHTS_M = (0.1, 2000.0)  # the lowest and highest at which a speed is taken
 OFFSHORE_SHEAR = 0.11  # the power law's exponent in the Central Weather Bureau's study
 
 

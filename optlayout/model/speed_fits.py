@@ -74,7 +74,8 @@ def fit_speeds(record: Record) -> list[Fit]:
 def _cumulative(distribution: Distribution, speeds_ms: Floats) -> Floats:
     if isinstance(distribution, Normal):
         return ndtr((speeds_ms - distribution.mean_ms) / distribution.std_ms)
-    return -np.expm1(-((speeds_ms / distribution.a_ms) ** distribution.k))
+    with np.errstate(over="ignore"):  # a very narrow fit; the share is then 1
+        return -np.expm1(-((speeds_ms / distribution.a_ms) ** distribution.k))
 
 
 def _weibull(speeds_ms: Floats, shares: Floats) -> Weibull:

@@ -22,7 +22,8 @@ def levels_figure(
 
 
 def _speed_label(settings: ExtremeSettings) -> str:
-    return f"speed at {settings.hub_height_m:g} m, m/s" if settings.hub_height_m else "speed, m/s"
+    height_m = settings.scaling.hub_height_m
+    return f"speed at {height_m:g} m, m/s" if height_m else "speed, m/s"
 
 
 def _draw_levels(axes: Axes, stations: list[StationExtremes], settings: ExtremeSettings) -> None:

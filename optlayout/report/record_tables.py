@@ -1,6 +1,5 @@
 """Terminal tables for records, their fits and their extremes."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
@@ -9,16 +8,12 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from optlayout.formats.text import printable
 from optlayout.model.record import Reading, Record
 from optlayout.report.tables import plain_table
-from optlayout.studies.site_resource import SiteResource
+from optlayout.studies.site_resource import Scaling, SiteResource
 
 _VERDICTS = {True: "not rejected", False: "rejected", None: ""}
-
-
-def printable(text: str) -> str:
-    """A file's text, without the control characters that would act on a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
 def facts_table(title: str, facts: Iterable[tuple[str, str]]) -> Table:
@@ -55,12 +50,9 @@ def record_facts(record: Record, with_direction: bool = True) -> list[tuple[str,
     return [*facts, ("rows", reading.rows_used)]
 
 
-def height_facts(height_m: float | None, hub_height_m: float | None, shear: float) -> list[tuple[str, str]]:
-    scaled = (
-        f", scaled to {hub_height_m:g} m with a shear of {shear:g}"
-        if hub_height_m not in (None, height_m)
-        else ""
-    )
+def height_facts(height_m: float | None, scaling: Scaling) -> list[tuple[str, str]]:
+    is_scaled = scaling.hub_height_m not in (None, height_m)
+    scaled = f", scaled to {scaling.hub_height_m:g} m with a shear of {scaling.shear:g}" if is_scaled else ""
     return [("height", f"{height_m:g} m{scaled}")] if height_m else []
 
 
@@ -109,7 +101,7 @@ def turbine_table(title: str, figures: dict[str, float]) -> Table:
 def group_table(title: str, output: list[dict[str, float]], mean_mw: float) -> Table:
     rows = [(f"{row['mw']:.4g}", f"{row['probability']:.4f}") for row in output]
     table = plain_table(
-        title, ("nearest output, MW", "probability"), [*rows, (f"mean {mean_mw:.4g}", "")], "rr"
+        title, ("nearest output, MW", "probability"), [*rows, (f"mean {mean_mw:#.4g} MW", "")], "rr"
     )
     table.min_width = len(title)
     return table

@@ -1,13 +1,14 @@
 """A record's rose, its fits, and the curve that picks the rated speed."""
 
 from pathlib import PurePath
-from typing import Any
+from typing import cast
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.projections import PolarAxes
+from matplotlib.ticker import MaxNLocator
 
 from optlayout.model.record_bins import joint_shares
 from optlayout.model.turbine_match import TurbineMatch
@@ -24,14 +25,14 @@ def resource_figure(site: SiteResource) -> Figure:
     reading = site.record.reading
     figure.suptitle(literal(f"{PurePath(reading.file).name}: {reading.speed}"), x=0.01, ha="left")
     if has_rose:
-        _draw_rose(figure.add_subplot(1, count, 1, projection="polar"), site)
+        _draw_rose(cast(PolarAxes, figure.add_subplot(1, count, 1, projection="polar")), site)
     _draw_fits(figure.add_subplot(1, count, has_rose + 1), site)
     if site.turbine:
         _draw_index(figure.add_subplot(1, count, count), site.turbine)
     return figure
 
 
-def _draw_rose(axes: Any, site: SiteResource) -> None:
+def _draw_rose(axes: PolarAxes, site: SiteResource) -> None:
     record = site.record
     edges_ms = np.asarray(MaxNLocator(6).tick_values(0, float(record.speeds_ms.max())))
     classes = np.minimum(np.searchsorted(edges_ms, record.speeds_ms, side="right") - 1, len(edges_ms) - 2)
@@ -48,8 +49,9 @@ def _draw_rose(axes: Any, site: SiteResource) -> None:
     axes.set_theta_direction(-1)
     axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
     axes.yaxis.set_major_locator(MaxNLocator(3))
-    axes.yaxis.set_major_formatter(PercentFormatter(1.0))
-    axes.set_rlabel_position(next(iter(site.principal), 0) + 80)
+    axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    # Across the flow, where the bars are short, and between the compass points.
+    axes.set_rlabel_position((next(iter(site.principal), 0) + 90) // 45 * 45 + 22.5)
     axes.set_title(f"Flow {record.convention} (dashed: principal directions)", fontsize=10)
     axes.legend(
         title="m/s", loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=3, fontsize=8, frameon=False

@@ -1,7 +1,7 @@
 """Return-period speeds of stations and grids, and a model set against a station."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,8 @@ from optlayout.errors import InputError, warn
 from optlayout.formats.records.netcdf import GridMaxima
 from optlayout.model import gumbel
 from optlayout.model.gumbel import Gumbel, YearlyMaxima
-from optlayout.model.record import OFFSHORE_SHEAR, Record, height_factor, usual_step_s
-from optlayout.studies.site_resource import reading_to_dict
+from optlayout.model.record import Record, usual_step_s
+from optlayout.studies.site_resource import Scaling, reading_to_dict
 
 PERIODS_YEARS = (10.0, 25.0, 50.0, 100.0)
 
@@ -24,13 +24,27 @@ class ExtremeSettings:
     periods_years: tuple[float, ...] = PERIODS_YEARS
     confidence: float = 0.95
     min_coverage: float = gumbel.MIN_COVERAGE
-    hub_height_m: float | None = None
-    shear: float = OFFSHORE_SHEAR
+    scaling: Scaling = field(default_factory=Scaling)
     survival_ms: float | None = None
 
     @property
     def periods(self) -> dict[str, float]:
         return {f"{period:g}": period for period in sorted({*self.periods_years, 50.0})}
+
+    def figures(self, fit: Gumbel | None) -> dict[str, Any]:
+        """A fit's keys in the JSON."""
+        periods = self.periods.items()
+        data = {
+            "location_ms": fit and fit.location_ms,
+            "scale_ms": fit and fit.scale_ms,
+            "return_levels_ms": fit and {key: fit.level_ms(period) for key, period in periods},
+            "confidence": self.confidence,
+            "intervals_ms": fit
+            and {key: fit.interval_ms(period, self.confidence) for key, period in periods},
+        }
+        if fit and self.survival_ms is not None:
+            data |= {"survival_ms": self.survival_ms, "survives": self.survival_ms >= fit.level_ms(50)}
+        return data
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,28 +61,16 @@ class StationExtremes:
     fault: str | None = None
 
     def to_dict(self, settings: ExtremeSettings) -> dict[str, Any]:
-        fit, periods = self.fit, settings.periods
-        data = {
+        return {
             "name": self.name,
             "years": len(self.maxima.speeds_ms) if self.maxima else 0,
-            "location_ms": fit and fit.location_ms,
-            "scale_ms": fit and fit.scale_ms,
-            "return_levels_ms": fit and {key: fit.level_ms(period) for key, period in periods.items()},
-            "confidence": settings.confidence,
-            "intervals_ms": fit
-            and {key: fit.interval_ms(p, settings.confidence) for key, p in periods.items()},
-            "height_m": settings.hub_height_m or self.record.height_m,
+            **settings.figures(self.fit),
+            "height_m": settings.scaling.hub_height_m or self.record.height_m,
             "maxima_ms": self.maxima.speeds_ms.tolist() if self.maxima else [],
             "years_left_out": _thin_years(self.maxima.thin_years if self.maxima else {}),
             "fault": self.fault,
             "record": reading_to_dict(self.record),
         }
-        if fit and settings.survival_ms is not None:
-            data |= {
-                "survival_ms": settings.survival_ms,
-                "survives": settings.survival_ms >= fit.level_ms(50),
-            }
-        return data
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,29 +122,19 @@ class GridExtremes:
         """The figures at the top are those of the cell with the highest 50-year speed."""
         cells = self.cells(settings)
         worst = max(cells, key=lambda cell: cell["return_levels_ms"]["50"])
-        fit = Gumbel(worst["location_ms"], worst["scale_ms"], worst["years"])
-        data = {
+        return {
             **worst,
-            "confidence": settings.confidence,
-            "intervals_ms": {
-                key: fit.interval_ms(p, settings.confidence) for key, p in settings.periods.items()
-            },
-            "height_m": settings.hub_height_m or self.grid.height_m,
+            **settings.figures(Gumbel(worst["location_ms"], worst["scale_ms"], worst["years"])),
+            "height_m": settings.scaling.hub_height_m or self.grid.height_m,
             "years_left_out": _thin_years(self.grid.thin_years),
             "record": asdict(self.grid.reading),
             "cells": cells,
         }
-        if settings.survival_ms is not None:
-            data |= {
-                "survival_ms": settings.survival_ms,
-                "survives": settings.survival_ms >= fit.level_ms(50),
-            }
-        return data
 
 
 def station_extremes(name: str, record: Record, settings: ExtremeSettings) -> StationExtremes:
     maxima = None
-    scaled = at_hub(record, settings)
+    scaled = settings.scaling.at_hub(record)
     try:
         maxima = gumbel.yearly_maxima(scaled, settings.min_coverage)
         return StationExtremes(
@@ -164,13 +156,10 @@ def stations_extremes(records: Mapping[str, Record], settings: ExtremeSettings) 
 
 
 def grid_extremes(grid: GridMaxima, settings: ExtremeSettings) -> GridExtremes:
-    maxima_ms = grid.maxima_ms
-    if settings.hub_height_m:
-        height_m = _known_height_m(grid.reading.file, grid.height_m)
-        maxima_ms = maxima_ms * height_factor(height_m, settings.hub_height_m, settings.shear)
+    maxima_ms = grid.maxima_ms * settings.scaling.factor(grid.reading.file, grid.height_m)
     years = np.sum(~np.isnan(maxima_ms), axis=0)
     location_ms, scale_ms = gumbel.fit_moments(maxima_ms) if len(maxima_ms) else (years * 0.0, years * 0.0)
-    fitted = (years >= gumbel.FEWEST_YEARS) & (scale_ms > 1e-9)
+    fitted = (years >= gumbel.FEWEST_YEARS) & (scale_ms > gumbel.SAME_SPEED_MS)
     if not fitted.any():
         thin = f" (years {gumbel.thin_remark(grid.thin_years)})" if grid.thin_years else ""
         raise InputError(
@@ -208,26 +197,11 @@ def compare_series(measured: Record, modelled: Record) -> Comparison:
     return Comparison(measured.speeds_ms[rows[0]], modelled.speeds_ms[rows[1]])
 
 
-def at_hub(record: Record, settings: ExtremeSettings) -> Record:
-    if settings.hub_height_m is None:
-        return record
-    _known_height_m(record.reading.file, record.height_m)
-    return record.at_height(settings.hub_height_m, settings.shear)
-
-
-def _known_height_m(file: str, height_m: float | None) -> float:
-    if height_m is None:
-        raise InputError(
-            f"{file}: does not say at what height it was taken; give --height (for a model, --model-height)"
-        )
-    return height_m
-
-
 def _thin_years(shares: dict[int, float]) -> list[dict[str, float]]:
     return [{"year": year, "coverage": share} for year, share in shares.items()]
 
 
-def _plain(values: Any) -> list[Any]:
+def _plain(values: np.ndarray) -> list[Any]:
     if values.dtype.kind == "f":
         return [float(f"{value:.8g}") if np.isfinite(value) else None for value in values.tolist()]
     return (values if values.dtype.kind in "iu" else values.astype(str)).tolist()

@@ -8,7 +8,7 @@ import numpy as np
 from optlayout.arrays import Floats
 from optlayout.errors import InputError
 from optlayout.model import turbine_match
-from optlayout.model.record import Record, usual_step_s
+from optlayout.model.record import OFFSHORE_SHEAR, Record, height_factor, usual_step_s
 from optlayout.model.record_bins import direction_step_deg, speed_classes
 from optlayout.model.speed_fits import KS_CAUTION, Fit, fit_speeds, mean_and_deviation
 from optlayout.model.turbine_match import GroupOutput, TurbineMatch
@@ -16,6 +16,25 @@ from optlayout.model.turbine_match import GroupOutput, TurbineMatch
 _MOST_LEVELS = 4000
 _FASTEST_USUAL_CURRENT_MS = 3.0  # as a mean
 _LONG_GAP_DAYS = 2.0
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Speeds are taken to the hub by the power law, if its height is given."""
+
+    hub_height_m: float | None = None
+    shear: float = OFFSHORE_SHEAR
+
+    def factor(self, file: str, height_m: float | None, flag: str = "--height-m") -> float:
+        if self.hub_height_m is None:
+            return 1.0
+        if height_m is None:
+            raise InputError(f"{file}: does not say at what height it was taken; give {flag}")
+        return height_factor(height_m, self.hub_height_m, self.shear)
+
+    def at_hub(self, record: Record, flag: str = "--height-m") -> Record:
+        self.factor(record.reading.file, record.height_m, flag)
+        return record if self.hub_height_m is None else record.at_height(self.hub_height_m, self.shear)
 
 
 @dataclass(frozen=True, eq=False)

@@ -112,7 +112,7 @@ def test_samples_without_a_direction_still_count(case_with, record):
 def test_wind_is_scaled_to_the_hub(case_with, record):
     resource = {
         "record": record([5, 5], [0, 0], ("Spd10m", "Dir10m")),
-        "speed": "spd10m",
+        "speed_column": "spd10m",
         "unit": "m/s",
         "convention": "from",
     }

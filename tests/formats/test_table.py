@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from optlayout.errors import InputError
-from optlayout.formats.table import read_table
+from optlayout.formats.table_file import parse_table, read_table_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::optlayout.errors.InputWarning")
 
@@ -30,6 +30,10 @@ SAVED = {
     "totals": f"{CLEAN}Total,4501.25,-90.25\n",
     "two files joined": CLEAN.replace("T2", "id,x (m),depth\nT2"),
 }
+
+
+def read_table(path):
+    return parse_table(path, read_table_text(path, 10**6))
 
 
 @pytest.mark.parametrize("form", SAVED)
@@ -94,5 +98,5 @@ def test_a_workbook_with_xml_entities_is_refused(tmp_path, write):
             if name.endswith("sheet2.xml"):
                 part = b'<!DOCTYPE w [<!ENTITY n "2500">]>' + part.replace(b">2500<", b">&n;<")
             target.writestr(name, part)
-    with pytest.raises(InputError, match="not a readable xlsx"):
+    with pytest.raises(InputError, match="declares XML entities"):
         read_table(write(changed.getvalue(), "entity.xlsx"))

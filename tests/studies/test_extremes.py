@@ -36,7 +36,10 @@ def daily():
 
 
 def test_the_fit_agrees_with_an_independent_l_moment_library(extremes, table):
-    found, peer = extremes(table(year=YEARS, speed_ms=MAXIMA), "--period", 500), distr.gum.lmom_fit(MAXIMA)
+    found, peer = (
+        extremes(table(year=YEARS, speed_ms=MAXIMA), "--period-years", 500),
+        distr.gum.lmom_fit(MAXIMA),
+    )
     assert (found["years"], found["location_ms"], found["scale_ms"]) == pytest.approx(
         (12, peer["loc"], peer["scale"])
     )
@@ -76,7 +79,7 @@ def test_a_change_of_logging_rate_thins_no_year(extremes, table):
 
 
 def test_levels_scale_with_height_and_meet_the_survival_speed(extremes, table):
-    found = extremes(table(speed_ms=MAXIMA), "--height", 10, "--hub-height", 100, "--survival", 40)
+    found = extremes(table(speed_ms=MAXIMA), "--height-m", 10, "--hub-height-m", 100, "--survival-ms", 40)
     assert found["return_levels_ms"]["50"] == pytest.approx(peer_level(MAXIMA) * 10**0.11)
     assert found["survives"] is False
 
@@ -120,7 +123,7 @@ def grid(tmp_path):
 
 
 def test_every_cell_of_a_grid_is_fitted_and_mapped(extremes, grid, tmp_path):
-    found = extremes(grid, "--hub-height", 100, "--out", "map")
+    found = extremes(grid, "--hub-height-m", 100, "--out", "map")
     level = peer_level(MAXIMA) * 10**0.11
     expected = {(23, 119): level, (24, 119): 1.2 * level, (24, 120): 1.3 * level, (24, 121): 1.4 * level}
     expected[23, 120] = 1.1 * peer_level(MAXIMA[YEARS != 2003]) * 10**0.11
@@ -136,7 +139,7 @@ def test_a_model_is_set_against_a_station_on_their_shared_times(extremes, table,
     measured = (speeds + np.random.default_rng(6).uniform(0, 2, len(times)))[365:]
     path = table(time=times[365:], speed_ms=measured)
     found = extremes(
-        path, "--height", 2, "--model", grid, "--model-where", "lat=24.2", "--model-where", "lon=119.9"
+        path, "--height-m", 2, "--model", grid, "--model-where", "lat=24.2", "--model-where", "lon=119.9"
     )
     at_10_m, modelled = measured * 5**0.11, 1.3 * speeds[365:]
     assert found["comparison"]["pairs"] == len(measured)
@@ -159,8 +162,8 @@ def test_a_model_is_set_against_a_station_on_their_shared_times(extremes, table,
         ({"speed_ms": np.linspace(1, 9, 500)}, [], "too many to be yearly maxima"),
         ({"speed_ms": [30] * 5}, [], "stuck sensor"),
         ({"speed": MAXIMA}, [], "give --unit"),
-        ({"speed_ms": MAXIMA}, ["--hub-height", 100], "give --height"),
-        ({"speed_ms": MAXIMA}, ["--period", 0], "--period got 0"),
+        ({"speed_ms": MAXIMA}, ["--hub-height-m", 100], "give --height-m"),
+        ({"speed_ms": MAXIMA}, ["--period-years", 0], "--period-years got 0"),
         ({"speed_ms": [*MAXIMA, 999]}, [], "give --missing 999"),
     ],
 )

@@ -79,7 +79,7 @@ def test_the_command_says_what_it_understood(cli, write):
     ):
         assert fact in shown
     found = json.loads(
-        cli("resource", path, *flags, "--json", "--height", 10, "--hub-height", 40, "--shear", 0.5).stdout
+        cli("resource", path, *flags, "--json", "--height-m", 10, "--hub-height-m", 40, "--shear", 0.5).stdout
     )
     assert (found["samples"], found["mean_ms"]) == (2, pytest.approx(2 * 3 * 1852 / 3600))
 

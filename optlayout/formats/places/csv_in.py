@@ -8,7 +8,7 @@ import numpy as np
 
 from optlayout.arrays import Floats
 from optlayout.errors import InputError, warn
-from optlayout.formats.cells import name_key
+from optlayout.formats.cells import LONGEST_VALUE, name_key
 from optlayout.formats.headings import (
     columns_meaning,
     filled_numbers,
@@ -16,12 +16,15 @@ from optlayout.formats.headings import (
     require_filled,
     unit_factor,
 )
+from optlayout.formats.limits import MAX_AREAS
 from optlayout.formats.places.features import ID_NAMES, KIND_NAMES, Marks, Outline, kind_in
 from optlayout.formats.places.projection import DEGREES, Points
 from optlayout.formats.schema import clean_text
 from optlayout.formats.table import Table
+from optlayout.formats.text import past_limit
 
 _METRES_IN = {"km": 1e3, "ft|feet": 0.3048, "m|met(er|re)s?": 1.0}
+_LONGITUDE, _LATITUDE = "lon|long|lng|longitude|[经經]度", "lat|latitude|[纬緯]度"
 _POLYGON_NAMES = ("polygon", "polygon id", "area", "area id", "zone", "parcel", "part", "ring")
 _SEXAGESIMAL = re.compile(
     r"([NSEW-]?) *(\d+(?:\.\d+)?)[°ºo: ]*(?:(?<=[°ºo: ])(\d+(?:\.\d+)?)['′’: ]*"
@@ -35,12 +38,13 @@ class PlaceTable:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._points = _points(table)
+        self._ids = _ids(table)
         words = [table.text(column) for name in KIND_NAMES if (column := table.find(name))]
-        self._kinds = [kind_in([each[row] for each in words], name) for row, name in enumerate(self._ids())]
+        self._kinds = [kind_in([each[row] for each in words], name) for row, name in enumerate(self._ids)]
 
     def marks(self, wanted: str) -> Marks:
         places = [self._table.place(row) for row in range(len(self._table))]
-        return Marks(self._points, self._ids(), places).of_kind(wanted, self._kinds)
+        return Marks(self._points, self._ids, places).of_kind(wanted, self._kinds)
 
     def outlines(self) -> list[Outline]:
         points, outlines = self._points, []
@@ -54,33 +58,31 @@ class PlaceTable:
                 where = self._table.place(rows[0]) + (f", polygon '{name}'" if name else "")
                 plain_m = None if points.plain_m is None else points.plain_m[rows]
                 outlines.append(Outline([Points(points.xy[rows], where, points.crs, plain_m)], kind=kind))
+                if len(outlines) > MAX_AREAS:
+                    raise past_limit(self._table.path, MAX_AREAS, "polygons", "keep those of the site")
         return outlines
-
-    def _ids(self) -> list[str]:
-        table = self._table
-        if table.has_header:
-            named = [table.find(*ID_NAMES), *columns_meaning(table, "id|name|label")]
-            column = next((name for name in named if name), None)
-            # Under any other heading, a first column of distinct words is taken for the ids.
-            first = table.columns[0]
-            if column is None and len(set(table.numbers_and_words(first)[1].values())) == len(table):
-                column = None if first in columns_meaning(table, _LONGITUDE + "|" + _LATITUDE) else first
-        else:
-            column = table.columns[0] if len(table.columns) == 3 else None
-        # Our own CSV puts an apostrophe before text that a spreadsheet would run.
-        return (
-            [re.sub(r"^'(?=[-=+@])", "", name) for name in table.text(column)]
-            if column
-            else [""] * len(table)
-        )
 
     def _polygon_names(self) -> list[str]:
         """A name holds until the next one. Ids that do not repeat name the corners, not the polygons."""
         column = self._table.find(*_POLYGON_NAMES)
-        names = self._table.text(column) if column else self._ids()
+        names = self._table.text(column) if column else list(self._ids)
         for row in range(1, len(names)):
             names[row] = names[row] or names[row - 1]
         return names if column or min(len(list(run)) for _, run in groupby(names)) >= 3 else [""] * len(names)
+
+
+def _ids(table: Table) -> list[str]:
+    if table.has_header:
+        named = [table.find(*ID_NAMES), *columns_meaning(table, "id|name|label")]
+        column = next((name for name in named if name), None)
+        # Under any other heading, a first column of distinct words is taken for the ids.
+        first = table.columns[0]
+        if column is None and len(set(table.numbers_and_words(first)[1].values())) == len(table):
+            column = None if first in columns_meaning(table, f"{_LONGITUDE}|{_LATITUDE}") else first
+    else:
+        column = table.columns[0] if len(table.columns) == 3 else None
+    # Our own CSV puts an apostrophe before text that a spreadsheet would run.
+    return [re.sub(r"^'(?=[-=+@])", "", name) for name in table.text(column)] if column else [""] * len(table)
 
 
 def _closed_rings(rows: list[int], xy: Floats) -> list[list[int]]:
@@ -93,9 +95,6 @@ def _closed_rings(rows: list[int], xy: Floats) -> list[list[int]]:
     return [ring for ring in rings if ring]
 
 
-_LONGITUDE, _LATITUDE = "lon|long|lng|longitude", "lat|latitude"
-
-
 def _points(table: Table) -> Points:
     where = str(table.path)
     longitude, latitude = (
@@ -105,8 +104,8 @@ def _points(table: Table) -> Points:
     axes = [
         [name for name in columns_meaning(table, form) if name not in (longitude, latitude)]
         for form in (
-            "x|xm|xcoord|utmx|east|eastings?|utm e|^e( m)?$",
-            "y|ym|ycoord|utmy|north|northings?|utm n|^n( m)?$",
+            "x|xm|xcoord|x[坐座][标標]|utmx|east|eastings?|utm e|^e( m)?$",
+            "y|ym|ycoord|y[坐座][标標]|utmy|north|northings?|utm n|^n( m)?$",
         )
     ]
     if not table.has_header and (len(table.columns) == 2 or _starts_with_ids(table)):
@@ -155,7 +154,11 @@ def _degrees(table: Table, column: str, limit: float, negative_side: str) -> Flo
     if unit_factor(table, column, {"w|west" if negative_side == "W" else "s|south": -1}):
         values = -np.abs(values)
     for row, word in words.items():
-        match = _SEXAGESIMAL.fullmatch(word.replace(",", ".").replace("−", "-"))
+        match = (
+            _SEXAGESIMAL.fullmatch(word.replace(",", ".").replace("−", "-"))
+            if len(word) <= LONGEST_VALUE
+            else None
+        )
         parts = [float(part or 0) for part in match.group(2, 3, 4)] if match else []
         if not match or max(parts[1:]) >= 60:
             raise InputError(

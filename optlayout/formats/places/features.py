@@ -14,15 +14,17 @@ from optlayout.model.design import Node
 from optlayout.model.layouts import close_pairs
 from optlayout.model.site import Area, Circle, Polygon, Ring, shape_of
 
+MAX_POINTS = 200_000  # of a file: its positions and corners together
 # In files, the names of the columns or properties that hold an id, and those that say what a feature is.
 ID_NAMES = (
     *("id", "turbine id", "turbine", "turbine name", "wtg id", "wtg", "wt id", "name", "label", "tag"),
     *("identifier", "turbine no", "turbine number", "wt", "number", "no", "nr"),
+    *("编号", "編號", "名称", "名稱", "机位", "機位", "风机编号", "風機編號"),
 )
-KIND_NAMES = ("kind", "type", "role", "category")
+KIND_NAMES = ("kind", "type", "role", "category", "类型", "類型")
 _KINDS = {
-    "turbine": "turbine|^wtg$",
-    "substation": "substation|^os[sp]$",
+    "turbine": "turbine|^wtg$|[风風][机機]",
+    "substation": "substation|^os[sp]$|升[压壓]站|[变變][电電]站",
     "other": "junction|mast|buoy|lidar|cable",
     "exclusion": "exclu|nogo|keepout",
     "boundary": "boundary|lease",
@@ -113,10 +115,10 @@ def _simple_ring(points: Points, crs: str | None) -> Ring:
         kept = kept[:-1]
     corners_m = given_m[kept]
     hull = shapely.MultiPoint(corners_m).convex_hull
-    if hull.area <= 1e-12 * hull.length**2:
+    if hull.area <= max(1e-12 * hull.length**2, _SAME_PLACE_M**2):
         raise InputError(f"{points.where}: encloses no area; give at least 3 corners that are not in a line")
-    if not shapely.LinearRing(corners_m).is_simple:
-        first, second, place_m = _first_crossing(corners_m)
+    if not shapely.LinearRing(corners_m).is_simple and (crossing := _first_crossing(corners_m)):
+        first, second, place_m = crossing
         place = f"({place_m[0, 0]:.10g}, {place_m[0, 1]:.10g})"
         if points.crs and crs and points.crs != crs:
             place = "longitude {:.6f}, latitude {:.6f}".format(*to_degrees(place_m, crs)[0])
@@ -127,14 +129,15 @@ def _simple_ring(points: Points, crs: str | None) -> Ring:
     return tuple((x, y) for x, y in corners_m.tolist())
 
 
-def _first_crossing(corners_m: Floats) -> tuple[int, int, Floats]:
+def _first_crossing(corners_m: Floats) -> tuple[int, int, Floats] | None:
     """Two edges that meet where they should not, and the place."""
     import shapely
 
     edges = shapely.linestrings(np.stack([corners_m, np.roll(corners_m, -1, axis=0)], axis=1))
-    pairs = sorted((a, b) for a, b in shapely.STRtree(edges).query(edges, "intersects").T.tolist() if a < b)
-    # Neighbours share a corner, and are at fault only if one runs back along the other.
-    first, second = next(
-        (a, b) for a, b in pairs if b - a not in (1, len(edges) - 1) or not edges[a].touches(edges[b])
-    )
-    return first, second, shapely.get_coordinates(edges[first].intersection(edges[second]))[:1].round(3)
+    tree = shapely.STRtree(edges)
+    for a, edge in enumerate(edges):  # one at a time, since in a scribble every pair may cross
+        for b in sorted(b for b in tree.query(edge, "intersects").tolist() if b > a):
+            # Neighbours share a corner, and are at fault only if one runs back along the other.
+            if b - a not in (1, len(edges) - 1) or not edge.touches(edges[b]):
+                return a, b, shapely.get_coordinates([edge.intersection(edges[b]), edge])[:1].round(3)
+    return None

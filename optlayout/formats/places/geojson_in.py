@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,11 @@ import numpy as np
 
 from optlayout.errors import InputError, warn
 from optlayout.formats.cells import name_key
-from optlayout.formats.places.features import ID_NAMES, KIND_NAMES, Marks, Outline, kind_in
+from optlayout.formats.limits import MAX_AREAS, MAX_DEPTH
+from optlayout.formats.places.features import ID_NAMES, KIND_NAMES, MAX_POINTS, Marks, Outline, kind_in
 from optlayout.formats.places.projection import DEGREES, Points
 from optlayout.formats.schema import clean_text
+from optlayout.formats.text import past_limit
 
 # How a file says that it holds metres from an unknown origin. GDAL and QGIS read it too.
 LOCAL_METRES = 'LOCAL_CS["Local metres",UNIT["metre",1]]'
@@ -33,6 +36,13 @@ class _Shape:
     kind: str | None
     where: str
 
+    @property
+    def rings(self) -> list[Any]:
+        """Its lists of positions, if it is well formed."""
+        if self.type == "Polygon":
+            return self.coordinates if isinstance(self.coordinates, list) else []
+        return [[self.coordinates]] if self.type == "Point" else [self.coordinates]
+
 
 class GeoJson:
     """Coordinates are longitude and latitude, unless the file has the `crs` member that GIS programs write."""
@@ -41,23 +51,31 @@ class GeoJson:
         self._path = path
         try:
             data = json.loads(text)
-            self._shapes = list(_shapes(data, str(path), "", None))
+            self._shapes = list(islice(_shapes(data, str(path), "", None, 0), MAX_POINTS + 1))
         except json.JSONDecodeError as error:
             raise InputError(
                 f"{path}, line {error.lineno}: not valid JSON: {error.msg}; check that the file is whole"
             ) from None
         except InputError:
             raise
-        except (RecursionError, ValueError):
-            raise InputError(f"{path}: nested too deeply or damaged; save it again as GeoJSON") from None
+        except RecursionError:
+            raise past_limit(path, MAX_DEPTH, "levels of nesting", "save it again as GeoJSON") from None
+        except ValueError:
+            raise InputError(f"{path}: holds a number of absurd length; save it again as GeoJSON") from None
+        rings = [ring for shape in self._shapes for ring in shape.rings]
+        if (
+            len(self._shapes) > MAX_POINTS
+            or sum(len(ring) for ring in rings if isinstance(ring, list)) > MAX_POINTS
+        ):
+            raise past_limit(path, MAX_POINTS, "points", "keep those of the site, or simplify its outlines")
         self._crs: str | None = DEGREES
         if declared := data.get("crs"):
             properties = declared.get("properties") if isinstance(declared, dict) else None
             name = properties.get("name") if isinstance(properties, dict) else declared
-            if not isinstance(name, str):
+            if not isinstance(name, str) or not clean_text(name):
                 raise InputError(f"{path}: crs: has no name; give one such as EPSG:25832, or remove it")
             is_degrees = name.endswith(("CRS84", ":4326"))
-            self._crs = DEGREES if is_degrees else None if name.startswith("LOCAL_CS") else name
+            self._crs = DEGREES if is_degrees else None if name.startswith("LOCAL_CS") else clean_text(name)
 
     def marks(self, wanted: str) -> Marks:
         shapes = [shape for shape in self._shapes if shape.type == "Point"]
@@ -69,17 +87,18 @@ class GeoJson:
         return marks.of_kind(wanted, [shape.kind for shape in shapes])
 
     def outlines(self) -> list[Outline]:
+        if sum(len(shape.rings) for shape in self._shapes if shape.type == "Polygon") > MAX_AREAS:
+            raise past_limit(self._path, MAX_AREAS, "polygons", "keep those of the site")
         outlines = []
         for shape in self._shapes:
-            parts = shape.coordinates
             if shape.type == "Polygon":
-                if not isinstance(parts, list) or not parts:
+                if not (rings := shape.rings):
                     raise InputError(f"{shape.where}: the polygon has no rings; give its corners")
-                places = [shape.where, *(f"{shape.where}, hole {number}" for number in range(1, len(parts)))]
-                outlines.append(Outline(list(map(self._points, parts, places)), kind=shape.kind))
+                places = [shape.where, *(f"{shape.where}, hole {number}" for number in range(1, len(rings)))]
+                outlines.append(Outline(list(map(self._points, rings, places)), kind=shape.kind))
             elif shape.type == "LineString":
                 # Drawing programs give an area as a closed line.
-                line = self._points(parts, shape.where)
+                line = self._points(shape.coordinates, shape.where)
                 if len(line.xy) > 3 and (line.xy[0] == line.xy[-1]).all():
                     outlines.append(Outline([line], kind=shape.kind))
                 elif shape.kind in ("boundary", "exclusion"):
@@ -107,8 +126,10 @@ class GeoJson:
         return Points(xy, where, self._crs)
 
 
-def _shapes(item: Any, where: str, name: str, kind: str | None) -> Iterator[_Shape]:
+def _shapes(item: Any, where: str, name: str, kind: str | None, depth: int) -> Iterator[_Shape]:
     """Every single geometry, with the id and kind of its feature."""
+    if depth > MAX_DEPTH:
+        raise RecursionError
     form = _TYPES.get(name_key(str(item.get("type")))) if isinstance(item, dict) else None
     if form is None:
         raise InputError(
@@ -118,10 +139,12 @@ def _shapes(item: Any, where: str, name: str, kind: str | None) -> Iterator[_Sha
         properties = item.get("properties") if isinstance(item.get("properties"), dict) else {}
         texts = {name_key(k): str(v) for k, v in properties.items() if isinstance(v, str | int | float)}
         names = [texts.get(name_key(key), "") for key in ID_NAMES] + [item.get("id")]
-        name = next((clean_text(str(each)) for each in names if each not in (None, "")), "")
+        name = next((clean_text(str(each)[:200]) for each in names if each not in (None, "")), "")
         kind = kind_in([texts.get(key, "") for key in KIND_NAMES], name)
         if item.get("geometry") is not None:
-            yield from _shapes(item["geometry"], f"{where} ({name[:40]})" if name else where, name, kind)
+            yield from _shapes(
+                item["geometry"], f"{where} ({name[:40]})" if name else where, name, kind, depth + 1
+            )
     elif form in ("FeatureCollection", "GeometryCollection") or form.startswith("Multi"):
         key = {"FeatureCollection": "features", "GeometryCollection": "geometries"}.get(form, "coordinates")
         parts = item.get(key)
@@ -130,6 +153,8 @@ def _shapes(item: Any, where: str, name: str, kind: str | None) -> Iterator[_Sha
         for number, part in enumerate(parts, 1):
             single = {"type": form.removeprefix("Multi"), key: part} if key == "coordinates" else part
             place = f"{where}, {'feature' if key == 'features' else 'part'} {number}"
-            yield from _shapes(single, place, f"{name}-{number}" if name and len(parts) > 1 else name, kind)
+            yield from _shapes(
+                single, place, f"{name}-{number}" if name and len(parts) > 1 else name, kind, depth + 1
+            )
     else:
         yield _Shape(form, item.get("coordinates"), name, kind, where)

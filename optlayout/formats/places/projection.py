@@ -3,12 +3,16 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optlayout.arrays import Floats
 from optlayout.errors import InputError, warn
+
+if TYPE_CHECKING:
+    import pyproj
 
 DEGREES = "OGC:CRS84"  # longitude and latitude on WGS 84, in that order
 _LOCAL_REACH_M = 1e5
@@ -50,7 +54,8 @@ def choose_crs(given: str | None, where: str, everything: Sequence[Points]) -> s
         return given
     if all(points.plain_m is not None for points in placed):
         return None
-    for points in placed:
+    first_in = {points.crs: points for points in reversed(placed)}
+    for points in (points for points in placed if points is first_in[points.crs]):
         if points.crs and is_in_metres(points.crs, points.where) and _distortion(points.crs, points)[0] == 0:
             return points.crs
     longitude, latitude = _centre_deg(placed[0])
@@ -130,13 +135,13 @@ def _warn_of_distortion(crs: str, points: Points, where: str) -> None:
         warn(f"{where}: its north is {turn_deg:.1f}° from true north here, and directions are taken from it")
 
 
-def _system(crs: str, where: str) -> Any:
+def _system(crs: str, where: str) -> "pyproj.CRS":
     import pyproj
 
     try:
         with _offline():
             return pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
+    except (pyproj.exceptions.CRSError, ValueError, TypeError, RecursionError):
         raise InputError(
             f"{where}: '{crs[:60]}' is no known coordinate system; give a code such as EPSG:25832"
         ) from None
@@ -147,13 +152,22 @@ def _transformed(xy: Floats, source: str, target: str, where: str) -> Floats:
 
     try:
         with _offline():
-            systems = _system(source, where), _system(target, where)
-            x, y = pyproj.Transformer.from_crs(*systems, always_xy=True).transform(*xy.T.tolist())
-    except pyproj.exceptions.ProjError:
+            x, y = _transformer(source, target).transform(*xy.T.tolist())
+    except (pyproj.exceptions.ProjError, ValueError, TypeError, RecursionError):
+        for crs in (source, target):
+            _system(crs, where)
         raise InputError(
             f"{where}: cannot be converted from '{source[:60]}' to '{target[:60]}'; name another `crs`"
         ) from None
     return np.column_stack([x, y])
+
+
+@lru_cache(maxsize=16)
+def _transformer(source: str, target: str) -> "pyproj.Transformer":
+    """Making one takes far longer than a polygon's corners do."""
+    import pyproj
+
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Decide a record's columns, unit and convention, or ask for them."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
@@ -156,24 +156,26 @@ def question(path: Path, options: RecordOptions, unknown: dict[str, Collection[s
     return InputError(f"{path}: cannot tell {causes}; give {' and '.join(cures)}")
 
 
-def checked_speeds(
+def check_speeds(
     speeds_ms: Floats,
     unit: str,
     medium: str | None,
     place: Callable[[int], str],
     options: RecordOptions,
-    components_ms: Floats | None = None,
+    written: Sequence[Floats] = (),
 ) -> None:
     """Refuse speeds that the medium cannot have. `place` names where a sample stands.
 
-    Where the file gives components, messages quote the larger, from `components_ms`.
+    `written` holds the file's own numbers, of the speed or its components; messages quote the larger.
     """
     limits = medium or "air"
     absurd = (speeds_ms < 0) | (speeds_ms > FASTEST_MS[limits])
     what = {"water": "water", "air": "wind", None: "wind or water"}[medium]
     if absurd.any():
         index = int(absurd.argmax())
-        value = float((speeds_ms if components_ms is None else components_ms)[index] / names.UNITS_MS[unit])
+        value = max(
+            (part[index] for part in written), key=abs, default=speeds_ms[index] / names.UNITS_MS[unit]
+        )
         mark = f"if it marks a missing value, give {options.named('missing')} {value:.10g}"
         if speeds_ms[index] < 0:
             raise InputError(

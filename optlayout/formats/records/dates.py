@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from optlayout.arrays import Floats
+from optlayout.formats.cells import LONGEST_VALUE
 
 DAY_S = 86400.0
 _EPOCH = datetime.date(1970, 1, 1)
@@ -89,7 +90,7 @@ def seconds_of_parts(years: Floats, months: Floats, days: Floats) -> Floats:
 
 def _seconds_of_any(cells: pd.Series, order: str | None) -> tuple[Floats, str]:
     """A long record has few distinct dates and few distinct times of day, so each is parsed once."""
-    texts = cells.fillna("").astype(str).tolist()
+    texts = [str(cell)[:LONGEST_VALUE] for cell in cells.to_numpy(object, na_value="")]
     cuts = [colon - 2 if (colon := text.find(":")) > 1 else len(text) for text in texts]
     codes, dates = pd.factorize(np.array([text[:cut] for text, cut in zip(texts, cuts, strict=True)], object))
     clocks_s = seconds_of_clocks([text[cut:] for text, cut in zip(texts, cuts, strict=True)])
@@ -156,7 +157,7 @@ def _date_s(year: int, month: int, day: int) -> float:
 def _clock_s(clock: str) -> float:
     if not clock.strip():
         return 0.0
-    match = _CLOCK.fullmatch(clock.strip())
+    match = _CLOCK.fullmatch(" ".join(clock[:LONGEST_VALUE].split()))
     if not match or int(match[1]) > 24 or int(match[2]) > 59:
         return np.nan
     hour, minute, second, half, sign, offset_h, offset_min = match.groups()

@@ -23,7 +23,7 @@ def dialect_of(table: Table, fallback: str) -> Dialect:
     """`fallback` names the format of a table that is none of these."""
     dialect = _ndbc(table) or _coops(table) or _by_preamble(table) or Dialect(fallback)
     stated = tuple(match[1] for line in table.preamble if (match := _STATED_MISSING.search(line[:200])))
-    units = {unit_in(line) for line in table.preamble if _STATED_UNIT.search(line)} - {None}
+    units = {unit_in(line[:1000]) for line in table.preamble if _STATED_UNIT.search(line[:1000])} - {None}
     if dialect.unit is None and len(units) == 1:
         dialect = replace(dialect, unit=units.pop(), unit_reason="from the lines above the header")
     return replace(

@@ -3,15 +3,18 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from optlayout.errors import InputError
-from optlayout.formats.table import Table
+from optlayout.formats.limits import MAX_DEPTH
+from optlayout.formats.table import FrameTable, heading, require_within_limits
+from optlayout.formats.text import past_limit
 
+MAX_JSON_CHARACTERS = 200_000_000  # parsed, it takes ten times the memory
 _REPLY = re.compile(
     r"(?im)^\W*(error\b|wrong \w+:|no data (was )?found|\d{3} (not found|forbidden|bad|service|internal)"
     r"|not found|access denied|unable to access|service unavailable).*"
@@ -20,25 +23,14 @@ _REPLY_CHARACTERS = 4000
 _AROUND_JSON = re.compile(r"(?m)^[ \t]*(```|//|#).*")  # code fences and comments
 
 
-class FrameTable(Table):
-    """A table that is already in memory. Messages count its entries."""
+@dataclass(frozen=True)
+class _Found:
+    """A table within the JSON: a list of rows, or by column a list or a mapping from times."""
 
-    def __init__(self, path: Path, frame: pd.DataFrame, units: dict[str, str]) -> None:
-        self.path, self.has_header, self.header_line, self.decimal = path, True, 0, "."
-        self._parsed = {str(name): frame[name].reset_index(drop=True) for name in frame}
-        self.columns = list(self._parsed)
-        self.units = {column: str(units.get(column, "")) for column in self.columns}
-        self.preamble, self.subheader = [], []
-        self.lines = np.arange(1, len(frame) + 1)
-
-    def place(self, row: int, column: str | None = None) -> str:
-        return f"{self.path}, entry {self.lines[row]}" + (f" of '{column}'" if column else "")
-
-    def text(self, column: str) -> list[str]:
-        return [str(cell).strip() for cell in self.parsed(column).astype(object).fillna("")]
-
-    def first_cell(self, column: str) -> str:
-        return next((str(cell).strip() for cell in self.parsed(column).head(20).dropna()), "")
+    cells: list[dict[str, Any]] | dict[str, Any]
+    rows: int
+    columns: int
+    units: dict[str, Any]
 
 
 def refuse_error_reply(path: Path, text: str) -> None:
@@ -59,16 +51,24 @@ def is_json(text: str) -> bool:
 
 def json_table(path: Path, text: str) -> FrameTable:
     """Rows as NOAA's service sends them, columns keyed by time as pandas and MHKiT save them, or lists."""
+    if len(text) > MAX_JSON_CHARACTERS:
+        raise past_limit(path, MAX_JSON_CHARACTERS, "characters of JSON", "save the record as CSV")
     try:
-        data = json.loads(_AROUND_JSON.sub("", text))
-    except (ValueError, RecursionError) as error:
+        data = json.loads(
+            _AROUND_JSON.sub("", text), parse_int=lambda digits: (int if len(digits) < 18 else float)(digits)
+        )
+    except RecursionError:
+        raise past_limit(path, MAX_DEPTH, "levels of nesting", "give a list of rows") from None
+    except ValueError as error:
         raise InputError(
             f"{path}: not valid JSON, so it is damaged or cut off ({error}); fetch it again"
         ) from None
-    frames = list(_frames(data, {}, depth=0))
-    if frames:
-        frame, units = max(frames, key=lambda found: found[0].size)
-        return FrameTable(path, frame, units)
+    found = max(_tables(data, {}, depth=0), key=lambda each: each.rows * each.columns, default=None)
+    if found and found.columns:
+        require_within_limits(path, found.rows, found.columns)
+        frame = _frame(found)
+        if frame.size:
+            return FrameTable(path, frame, found.units)
     if isinstance(data, dict):
         said = [value for key, value in data.items() if re.match("(?i)error|message|reason|detail", key)]
         if said:
@@ -77,15 +77,15 @@ def json_table(path: Path, text: str) -> FrameTable:
     raise InputError(f"{path}: this JSON holds no samples; give a list of rows, each with a time and a speed")
 
 
-def _frames(data: Any, units: Any, depth: int) -> Iterator[tuple[pd.DataFrame, dict[str, str]]]:
+def _tables(data: Any, units: Any, depth: int) -> Iterator[_Found]:
     units = units if isinstance(units, dict) else {}
     if isinstance(data, list) and data and all(isinstance(row, dict) for row in data):
-        yield _flat(pd.DataFrame(data)), units
+        yield _Found(data, len(data), len(set().union(*data)), units)
     if not isinstance(data, dict) or depth > 3:
         return
     lists = {key: value for key, value in data.items() if isinstance(value, list) and _are_cells(value)}
-    if lists and len(set(map(len, lists.values()))) == 1:
-        yield pd.DataFrame(lists), units
+    if len(lengths := set(map(len, lists.values()))) == 1:
+        yield _Found(lists, lengths.pop(), len(lists), units)
     by_time = {
         key: value
         for key, value in data.items()
@@ -94,24 +94,25 @@ def _frames(data: Any, units: Any, depth: int) -> Iterator[tuple[pd.DataFrame, d
         and re.match(r"-?\d", next(iter(value)))
     }
     if by_time:
-        frame = pd.DataFrame(by_time)
-        if not str(frame.index[0]).isdigit() or len(frame.index[0]) > 7:  # not mere row numbers
-            frame = frame.assign(t=frame.index)
-        yield frame, units
+        yield _Found(by_time, len(set().union(*by_time.values())), len(by_time), units)
     for key, value in data.items():
         if key not in by_time and not key.lower().startswith("error"):
-            yield from _frames(value, data.get(f"{key}_units", data.get("units")), depth + 1)
+            yield from _tables(value, data.get(f"{key}_units", data.get("units")), depth + 1)
+
+
+def _frame(found: _Found) -> pd.DataFrame:
+    frame = pd.DataFrame(found.cells)
+    first = frame.index[0]
+    if isinstance(first, str) and (not first.isdigit() or len(first) > 7):  # times, not mere row numbers
+        frame = frame.assign(t=frame.index)
+    return frame[[name for name in frame if frame[name].dtype != object or _are_cells(frame[name].tolist())]]
 
 
 def _are_cells(values: list[Any]) -> bool:
     return bool(values) and not any(isinstance(value, list | dict) for value in values)
 
 
-def _flat(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame[[name for name in frame if frame[name].dtype != object or _are_cells(frame[name].tolist())]]
-
-
 def _reply_error(path: Path, kind: str, said: str) -> InputError:
-    words = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", said).split())[:200]
+    words = heading(said)
     quoted = f', which says "{words}"' if words else ""
     return InputError(f"{path}: this is {kind}{quoted}, not a record; fetch the data again, as CSV or JSON")

@@ -18,22 +18,25 @@ UNITS_MS = {
 _PER = r"(\s*/\s*|[ ._*·]*(per[ _]*)?|p)"
 _SECOND = r"s(ec(ond)?)?"
 _UNIT_FORMS = {
-    "cm/s": rf"(cm|centimet(er|re)s?){_PER}{_SECOND}",
-    "mm/s": rf"(mm|millimet(er|re)s?){_PER}{_SECOND}",
-    "km/h": rf"(km|kilomet(er|re)s?){_PER}h(r|our)?|kph",
+    "cm/s": rf"(cm|centimet(er|re)s?){_PER}{_SECOND}|(厘米|公分)[/每]秒|см/с",
+    "mm/s": rf"(mm|millimet(er|re)s?){_PER}{_SECOND}|毫米[/每]秒|мм/с",
+    "km/h": rf"(km|kilomet(er|re)s?){_PER}h(r|our)?|kph|(公里|千米)[/每]小?[时時]|км/ч",
     "mph": rf"mph|(mi|miles?){_PER}h(r|our)?",
     "ft/s": rf"(ft|feet){_PER}{_SECOND}|fps",
-    "knots": r"knots?|kts?|kn",
-    "m/s": rf"(m|met(er|re)s?){_PER}{_SECOND}",
+    "knots": r"knots?|kts?|kn|(?<=[(\[])[节節]",
+    "m/s": rf"(m|met(er|re)s?){_PER}{_SECOND}|(米|公尺)[/每]秒|м/с",
 }
 # After a digit, "mS" is a height and a boom, as in Spd80mS.
 _UNITS = {unit: re.compile(rf"(?<![a-z0-9])({form})(?![a-z])") for unit, form in _UNIT_FORMS.items()}
 _SPEED = re.compile(
     r"speed|spd|veloci|^vel|magnitude|^mag(?![a-z])|^ws|^(wind|current|s|ff|si\d+|sfcwind|v?max)$|gust"
-    r"|geschw|vitesse|snelheid|[風风流]速"
+    r"|geschw|vitesse|snelheid|[風风流]速|[풍유]속|скорост|prędkość|rychlost"
 )
-_DIRECTION = re.compile(r"dir|^wd|^d$|bearing|richt|[風风流]向")
-_STATISTIC = re.compile(r"std|sd\d*(wvt)?$|sigma|dev|max|(?<!\d)min|gust|gst|^ti\d")
+_DIRECTION = re.compile(r"dir|^wd|^d$|bearing|richt|[風风流]向|[풍유]향|направлен|kierunek|směr")
+_STATISTIC = re.compile(
+    r"std|sd\d*(wvt)?$|sigma|dev|max|(?<!\d)min|gust|gst|^ti\d"
+    r"|最[大小]|[极極]大|[阵陣][风風]|[标標][准準]差"
+)
 _NOT_THE_FLOW = re.compile(r"err|qc|flag|quality|vert|upward|wave|swell|sound|ship|boat|rotor|count")
 _EAST = {"u", "uo", "ua", "uas", "ucur", "uwnd", "ugrd", "uvel", "ux", "vx", "ve", "e", "east", "eastward"}
 _NORTH = {"v", "vo", "va", "vas", "vcur", "vwnd", "vgrd", "vvel", "uy", "vy", "vn", "n", "north", "northward"}
@@ -104,8 +107,10 @@ def height_in(name: str) -> float | None:
 
 
 def medium_in(label: str) -> Medium | None:
-    is_air = re.search(r"(?<!gesch)wind(?!ow)|gust|^w(s|d|spd|dir)(?![a-z])|^[uv]10+\b|[風风]", label.lower())
-    is_water = re.search(r"current|water|tidal|^[uv](o|cur)\b|流", label.lower())
+    is_air = re.search(
+        r"(?<!gesch)wind(?!ow)|gust|^w(s|d|spd|dir)(?![a-z])|^[uv]10+\b|[風风풍]|ветр", label.lower()
+    )
+    is_water = re.search(r"current|water|tidal|^[uv](o|cur)\b|流|течени", label.lower())
     return None if bool(is_air) == bool(is_water) else "air" if is_air else "water"
 
 

@@ -1,31 +1,33 @@
 """NetCDF files, through xarray: the series at one point, or the yearly maxima of every cell."""
 
-import os
+import math
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from optlayout.arrays import Floats
+from optlayout.arrays import Floats, Ints
 from optlayout.errors import InputError
 from optlayout.formats.cells import name_key, parse_number
 from optlayout.formats.records import choices, names
-from optlayout.formats.records.frames import FrameTable
 from optlayout.formats.records.netcdf_axes import AXES, at_point, time_dimension, times_along, variable_named
+from optlayout.formats.records.netcdf_file import opened
 from optlayout.formats.records.options import Dialect, RecordOptions
 from optlayout.formats.records.series import RecordTable
-from optlayout.formats.text import read_start
+from optlayout.formats.table import MAX_CELLS, FrameTable, heading, require_within_limits
+from optlayout.formats.text import past_limit
 from optlayout.model.gumbel import is_yearly, year_coverage
-from optlayout.model.record import Medium, Reading, usual_step_s
+from optlayout.model.record import HEIGHTS_M, Medium, Reading, usual_step_s
 
-_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset
+
+MAX_GRID_CELLS, MAX_GRID_VALUES, MAX_YEARS = 1_000_000, 20_000_000_000, 10_000
 _HEIGHTS = ("height", "heightaboveground")
+_DESCRIPTIONS = ("standard_name", "long_name", "units")
 _VALUES_AT_ONCE = 8_000_000
 
 
@@ -36,18 +38,14 @@ class GridMaxima:
     reading: Reading
     maxima_ms: Floats
     thin_years: dict[int, float]
-    coordinates: dict[str, Any]
+    coordinates: dict[str, np.ndarray]
     medium: Medium | None
     height_m: float | None
 
 
-def is_netcdf(path: Path) -> bool:
-    # Looking into a pipe would use up its start.
-    return os.path.isfile(path) and read_start(path, 4) in _SIGNATURES  # noqa: PTH113
-
-
 def netcdf_table(path: Path, options: RecordOptions) -> RecordTable:
-    with _opened(path, options) as source:
+    with opened(path) as data:
+        source = _Source(path, data, options)
         if source.cell_dimensions:
             sizes = ", ".join(f"{name} ({source.data.sizes[name]})" for name in source.cell_dimensions)
             raise InputError(
@@ -55,6 +53,7 @@ def netcdf_table(path: Path, options: RecordOptions) -> RecordTable:
                 "giving each of those a value"
             )
         along = [name for name in source.labels if source.data[name].dims == (source.time_dimension,)]
+        require_within_limits(path, source.data.sizes[source.time_dimension], len(along))
         frame = pd.DataFrame({name: source.data[name].to_numpy() for name in along})
         if source.times is not None:
             frame["time"] = source.times
@@ -65,7 +64,8 @@ def netcdf_table(path: Path, options: RecordOptions) -> RecordTable:
 
 def grid_maxima(path: Path, options: RecordOptions, min_coverage: float) -> GridMaxima | None:
     """None if the file, or the point chosen in it, is a single series."""
-    with _opened(path, options) as source:
+    with opened(path) as data:
+        source = _Source(path, data, options)
         if not source.cell_dimensions:
             return None
         if len(source.flows) > 1:
@@ -81,15 +81,10 @@ def grid_maxima(path: Path, options: RecordOptions, min_coverage: float) -> Grid
 class _Source:
     """An open file, narrowed to the points that `where` asks for."""
 
-    def __init__(self, path: Path, data: Any, options: RecordOptions) -> None:
+    def __init__(self, path: Path, data: "Dataset", options: RecordOptions) -> None:
         self.path, self.options = path, options
         self.labels = {
-            str(name): " ".join(
-                [
-                    str(name),
-                    *(str(each.attrs.get(key, "")) for key in ("standard_name", "long_name", "units")),
-                ]
-            )
+            str(name): " ".join([str(name), *(heading(each.attrs.get(key, "")) for key in _DESCRIPTIONS)])
             for name, each in data.data_vars.items()
             if each.ndim and each.dtype.kind in "iuf"
         }
@@ -98,7 +93,7 @@ class _Source:
             raise choices.question(path, options, {"speed": list(self.labels) or ["it has no variables"]})
         self.flows = self.flows or [choices.Flow(*self.labels)]
         speed = self.flows[0].speed
-        self.time_dimension = time_dimension(path, data, data[speed].dims, options)
+        self.time_dimension = time_dimension(path, data, list(map(str, data[speed].dims)), options)
         data, point = at_point(path, data, options)
         self.data = data.isel(
             {d: 0 for d in data[speed].dims if data.sizes[d] == 1 and d != self.time_dimension}
@@ -112,9 +107,8 @@ class _Source:
             for name, c in self.data[speed].coords.items()
             if name_key(str(name)) in _HEIGHTS and c.size == 1
         ]
-        height_m = (
-            float(heights[0]) if heights and heights[0].dtype.kind in "iuf" and heights[0] > 0 else None
-        )
+        found_m = [float(each.item()) for each in heights if each.dtype.kind in "iuf"]
+        height_m = next((each for each in found_m if HEIGHTS_M[0] <= each <= HEIGHTS_M[1]), None)
         self.dialect = Dialect(f"NetCDF{point}", height_m=height_m)
 
     def maxima(self, min_coverage: float) -> GridMaxima:
@@ -126,17 +120,22 @@ class _Source:
         if any(self.data[name].dims != self.data[flow.speed].dims for name in flow.columns):
             raise InputError(f"{self.path}: {flow} lie on different grids; interpolate them to one")
         medium = choices.medium_of(label, self.dialect, options)
+        cell_count = math.prod(self.data.sizes[name] for name in self.cell_dimensions)
+        self._require_within(cell_count, MAX_GRID_CELLS, "cells")
+        self._require_within(cell_count * count, MAX_GRID_VALUES, "values in a variable")
+        years = self._years(count)
+        self._require_within(cell_count * len(years), MAX_CELLS, "yearly maxima")
         maxima, thin_years = [], {}
-        for year, steps, coverage in self._years(count):
+        for year, steps, coverage in years:
             if coverage < min_coverage:
                 thin_years[year] = coverage
                 continue
-            highest, samples = self._highest(flow, steps)
+            highest, samples = self._highest(flow, steps, cell_count)
             maxima.append(np.where(coverage * samples / len(steps) >= min_coverage, highest, np.nan))
         cells = self.data[flow.speed].isel({self.time_dimension: 0}, drop=True)
         maxima_ms = np.reshape(maxima, (len(maxima), *cells.shape)) * names.UNITS_MS[unit]
         for extreme_ms in (np.nanmax(maxima_ms, initial=0), np.nanmin(maxima_ms, initial=0)):
-            choices.checked_speeds(
+            choices.check_speeds(
                 np.array([extreme_ms, 0.0]), unit, medium, lambda _: f"{self.path}, {flow}", options
             )
         reading = Reading(
@@ -155,7 +154,11 @@ class _Source:
             reading, maxima_ms, thin_years, self._coordinates(cells), medium, options.height_m or height_m
         )
 
-    def _years(self, count: int) -> list[tuple[int, Any, float]]:
+    def _require_within(self, count: int, limit: int, things: str) -> None:
+        if count > limit:
+            raise past_limit(self.path, limit, things, "cut out the area and the years that are needed")
+
+    def _years(self, count: int) -> list[tuple[int, Ints, float]]:
         """Each year with its steps and the share of it that they cover."""
         if self.times is None and not re.search("year|block", self.time_dimension.lower()):
             raise InputError(
@@ -163,6 +166,7 @@ class _Source:
             )
         known = np.sort(self.times[~np.isnat(self.times)]) if self.times is not None else None
         if self.times is None or known is None or is_yearly(step_s := usual_step_s(known)):
+            self._require_within(count, MAX_YEARS, "years")
             return [(index, np.array([index]), 1.0) for index in range(count)]
         years = self.times.astype("datetime64[Y]").astype(np.int64) + 1970
         return [
@@ -170,9 +174,8 @@ class _Source:
             for year, share in zip(*year_coverage(known, step_s), strict=True)
         ]
 
-    def _highest(self, flow: choices.Flow, steps: Any) -> tuple[Floats, Floats]:
+    def _highest(self, flow: choices.Flow, steps: Ints, cells: int) -> tuple[Floats, Floats]:
         """Each cell's highest speed and its number of samples, reading a little at a time."""
-        cells = int(np.prod([self.data.sizes[name] for name in self.cell_dimensions]))
         marks = [number for mark in self.options.missing if (number := parse_number(mark, ".")) is not None]
         highest, samples = np.array(np.nan), np.array(0.0)
         for part in np.array_split(steps, min(len(steps), len(steps) * cells // _VALUES_AT_ONCE + 1)):
@@ -182,13 +185,13 @@ class _Source:
                 self.data[name].isel(at).transpose(self.time_dimension, ...).to_numpy()
                 for name in flow.columns
             ]
-            values = [np.where(np.isin(each, marks), np.nan, each) for each in values]
+            values = [np.where(np.isin(each, marks), np.nan, each.astype(np.float64)) for each in values]
             speeds = np.hypot(values[0], values[1]) if flow.north else values[0]
             highest = np.fmax(highest, np.fmax.reduce(speeds, axis=0))
             samples = samples + np.sum(~np.isnan(speeds), axis=0)
         return highest, samples
 
-    def _coordinates(self, cells: Any) -> dict[str, Any]:
+    def _coordinates(self, cells: "DataArray") -> dict[str, np.ndarray]:
         found = [variable_named(self.data, axis) for axis in AXES]
         on_grid = [name for name in found if name and set(self.data[name].dims) <= set(cells.dims)]
         kept = on_grid if len(on_grid) == 2 else self.cell_dimensions
@@ -197,33 +200,3 @@ class _Source:
         return {
             name: self.data[name].broadcast_like(cells).transpose(*cells.dims).to_numpy() for name in kept
         }
-
-
-@contextmanager
-def _opened(path: Path, options: RecordOptions) -> Iterator[_Source]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            import netCDF4  # noqa: F401
-            import xarray
-    except ImportError:
-        raise InputError(
-            f"{path}: reading NetCDF needs an extra; run: pip install 'optlayout[netcdf]'"
-        ) from None
-    try:
-        # An absolute path cannot be taken for the address of a remote data set.
-        with xarray.open_dataset(path.resolve(), engine="netcdf4", decode_cf=False, cache=False) as raw:
-            is_classic = read_start(path, 3) == b"CDF"
-            if is_classic and raw.nbytes > path.stat().st_size:  # the library would fill in zeros
-                raise InputError(f"{path}: shorter than its header says, so it was cut off; fetch it again")
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                data = xarray.decode_cf(raw, decode_timedelta=False)
-            yield _Source(path, data, options)
-    except InputError:
-        raise
-    except (OSError, RuntimeError, ValueError, KeyError, OverflowError) as error:
-        cause = str(getattr(error, "strerror", None) or error).splitlines()[0][:160]
-        raise InputError(
-            f"{path}: cannot be read as NetCDF, so it may be damaged or cut off ({cause})"
-        ) from None

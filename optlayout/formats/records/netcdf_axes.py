@@ -1,8 +1,9 @@
 """The times and places along a NetCDF file's dimensions."""
 
 import re
+from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +11,12 @@ from optlayout.errors import InputError, warn
 from optlayout.formats.cells import name_key, parse_number
 from optlayout.formats.records import choices, dates
 from optlayout.formats.records.options import RecordOptions
+from optlayout.formats.table import MAX_ROWS
+from optlayout.formats.text import past_limit
 from optlayout.model.record import Times
+
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset
 
 AXES = {
     "latitude": ("lat", "latitude", "xlat", "navlat"),
@@ -18,13 +24,13 @@ AXES = {
 }
 
 
-def variable_named(data: Any, name: str) -> str | None:
+def variable_named(data: "Dataset", name: str) -> str | None:
     key = name_key(name)
     keys = next((aliases for aliases in AXES.values() if key in aliases), (key,))
     return next((str(each) for each in (*data.variables, *data.dims) if name_key(str(each)) in keys), None)
 
 
-def time_dimension(path: Path, data: Any, dimensions: tuple[str, ...], options: RecordOptions) -> str:
+def time_dimension(path: Path, data: "Dataset", dimensions: list[str], options: RecordOptions) -> str:
     if options.time:
         return choices.column_named(path, options.time, dimensions)
     found = [
@@ -37,11 +43,12 @@ def time_dimension(path: Path, data: Any, dimensions: tuple[str, ...], options: 
     return (found or dimensions)[0]
 
 
-def times_along(data: Any, dimension: str) -> Times | None:
+def times_along(data: "Dataset", dimension: str) -> Times | None:
     along = [each for each in data.variables.values() if each.dims == (dimension,) and each.dtype.kind == "M"]
     values = data[dimension].to_numpy()
     if values.dtype.kind == "M" or along:
-        return (values if values.dtype.kind == "M" else along[0].to_numpy()).astype("datetime64[s]")
+        times = (values if values.dtype.kind == "M" else along[0].to_numpy()).astype("datetime64[s]")
+        return None if np.isnat(times).all() else times
     if hasattr(values[0], "calendar"):  # a model's own calendar, whose 30 February becomes 2 March
         years, months, days, hours = np.array(
             [(t.year, t.month, t.day, t.hour + t.minute / 60) for t in values]
@@ -52,17 +59,21 @@ def times_along(data: Any, dimension: str) -> Times | None:
     return found[0].astype(np.int64).astype("datetime64[s]") if found and found[1] == "years" else None
 
 
-def at_point(path: Path, data: Any, options: RecordOptions) -> tuple[Any, str]:
+def at_point(path: Path, data: "Dataset", options: RecordOptions) -> tuple["Dataset", str]:
     """The data at the points nearest to `where`, and those in words."""
-    squares: dict[tuple[str, ...], Any] = {}
+    squares: dict[tuple[Hashable, ...], DataArray] = {}
     chosen = []
     for given, wanted in options.where.items():
         name = variable_named(data, given) or choices.column_named(path, given, [*map(str, data.coords)])
         values, number = data[name], parse_number(wanted, ".")
+        if values.size > MAX_ROWS:
+            raise past_limit(f"{path}, {name}", MAX_ROWS, "places", "cut out the area that is needed")
         if values.dtype.kind in "iuf" and number is not None:
             gaps = values - number
             gaps = (gaps + 180) % 360 - 180 if name_key(name) in AXES["longitude"] else gaps
-            spacing = np.ptp(values.to_numpy()) / max(values.size ** (1 / max(values.ndim, 1)) - 1, 1)
+            spacing = float(values.max() - values.min()) / max(
+                values.size ** (1 / max(values.ndim, 1)) - 1, 1
+            )
             if abs(gaps).min() > spacing + 1e-6:
                 warn(f"{path}: {name} = {wanted} lies outside the file's range; the nearest point was used")
         else:

@@ -1,14 +1,16 @@
 """What a user can say about a record, and what a file's format says for them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
 from optlayout.errors import InputError, suggest
 from optlayout.formats.records.names import UNITS_MS, unit_in
-from optlayout.model.record import Convention, Medium
+from optlayout.formats.text import is_encoding
+from optlayout.model.record import HEIGHTS_M, Convention, Medium
 
 COLUMN_OPTIONS = ("speed", "direction", "east", "north", "time")
-_SHARED_FLAGS = ("missing", "dates", "medium")  # they serve a station and its model alike
+_SHARED_FLAGS = ("missing", "dates", "medium", "encoding")  # they serve a station and its model alike
 _CHOICES = {
     "convention": ("toward", "from"),
     "medium": ("water", "air"),
@@ -24,6 +26,7 @@ class RecordOptions:
     """
 
     speed: str | None = None
+    _: KW_ONLY
     direction: str | None = None
     east: str | None = None
     north: str | None = None
@@ -36,16 +39,17 @@ class RecordOptions:
     missing: tuple[str, ...] = ()
     where: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
+    encoding: str | None = None
     flag_prefix: str | None = "--"
 
     def named(self, option: str) -> str:
         if self.flag_prefix:
-            return f"--{option}" if option in _SHARED_FLAGS else self.flag_prefix + option
+            return f"--{option}" if option in _SHARED_FLAGS else self.flag_prefix + option.replace("_", "-")
         return f"`{option}_column`" if option in COLUMN_OPTIONS else f"`{option}`"
 
     def checked(self) -> "RecordOptions":
         """With each choice in its one spelling."""
-        changes: dict = {}
+        changes: dict[str, Any] = {}
         for option, choices in _CHOICES.items():
             if (given := getattr(self, option)) is not None:
                 changes[option] = "-".join(given.lower().replace("_", " ").split())
@@ -55,6 +59,16 @@ class RecordOptions:
             changes["unit"] = unit_in(self.unit.lower())
             if changes["unit"] is None:
                 raise InputError(f"{self.named('unit')} got '{self.unit}'; use one of: {', '.join(UNITS_MS)}")
+        if self.encoding is not None and not is_encoding(self.encoding):
+            raise InputError(
+                f"{self.named('encoding')} got '{self.encoding}'; name one such as gbk, big5 or windows-1251"
+            )
+        if self.height_m is not None and not HEIGHTS_M[0] <= self.height_m <= HEIGHTS_M[1]:
+            raise InputError(
+                "{} got {:g}; give a number from {:g} to {:g}".format(
+                    self.named("height_m"), self.height_m, *HEIGHTS_M
+                )
+            )
         if (self.east is None) != (self.north is None) or (self.east and (self.speed or self.direction)):
             raise InputError(
                 f"give {self.named('east')} and {self.named('north')} together, and then neither "

@@ -9,14 +9,17 @@ from pathlib import Path
 from optlayout.errors import InputError, warn
 from optlayout.formats.records.dialects import dialect_of
 from optlayout.formats.records.frames import is_json, json_table, refuse_error_reply
-from optlayout.formats.records.netcdf import is_netcdf, netcdf_table
+from optlayout.formats.records.netcdf import netcdf_table
+from optlayout.formats.records.netcdf_file import is_netcdf
 from optlayout.formats.records.options import RecordOptions
 from optlayout.formats.records.series import RecordTable
 from optlayout.formats.records.wasp_tab import is_wasp_tab, read_wasp_tab
-from optlayout.formats.table import MAX_TABLE_BYTES, parse_table, table_text
-from optlayout.formats.text import read_bytes
+from optlayout.formats.table_file import parse_table, table_text
+from optlayout.formats.text import read_bytes, read_within
 from optlayout.formats.workbook import is_workbook
 from optlayout.model.record import Record
+
+MAX_BYTES, MAX_GUNZIPPED_BYTES = 1_000_000_000, 500_000_000
 
 
 def read_record(
@@ -44,7 +47,7 @@ def _open(path: Path, options: RecordOptions) -> RecordTable | Record:
         return netcdf_table(path, options)
     content = _content(path)
     kind = "xlsx" if is_workbook(content) else "delimited text"
-    text = table_text(path, content, options.sheet)
+    text = table_text(path, content, options.sheet, options.encoding, options.named("encoding"))
     del content  # a long record is large
     refuse_error_reply(path, text)
     if is_json(text):
@@ -58,13 +61,15 @@ def _open(path: Path, options: RecordOptions) -> RecordTable | Record:
 
 def _content(path: Path) -> bytes:
     """Unpacked, since NDBC serves its past years with gzip."""
-    content = read_bytes(path, MAX_TABLE_BYTES)
+    content = read_bytes(path, MAX_BYTES)
     if not content.startswith(b"\x1f\x8b"):
         return content
     try:
-        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_TABLE_BYTES // 2 + 1)
+        unpacked = read_within(gzip.GzipFile(fileobj=io.BytesIO(content)), MAX_GUNZIPPED_BYTES)
     except (OSError, EOFError, zlib.error):
         raise InputError(f"{path}: the gzip archive is damaged or cut off; fetch it again") from None
-    if len(content) > MAX_TABLE_BYTES // 2:
-        raise InputError(f"{path}: unpacks to more than {MAX_TABLE_BYTES / 2e6:g} MB; unpack it first")
-    return content
+    if unpacked is None:
+        raise InputError(
+            f"{path}: unpacks to more than the limit of {MAX_GUNZIPPED_BYTES / 1e6:g} MB; unpack it first"
+        )
+    return unpacked

@@ -51,9 +51,11 @@ def cell_values(
     return values, {"no speed": blank, "marked as missing": marked, "not a number": unread}
 
 
-def direction_values(table: Table, column: str, sentinels: tuple[str, ...], options: RecordOptions) -> Floats:
-    """Degrees from 0 up to 360."""
-    values = cell_values(table, column, sentinels, options, is_direction=True)[0]
+def direction_values(
+    table: Table, column: str, sentinels: tuple[str, ...], options: RecordOptions, rows: Ints
+) -> Floats:
+    """Degrees from 0 up to 360. Only these rows count: one without a speed often has a sentinel here too."""
+    values = cell_values(table, column, sentinels, options, is_direction=True)[0][rows]
     if {"rad", "radians"} & set(words(f"{column} {table.units[column]}")):
         values = np.degrees(values)
     elif len(np.unique(values[:1000])) > 50 and np.nanmax(np.abs(values)) <= 2 * np.pi:
@@ -65,7 +67,7 @@ def direction_values(table: Table, column: str, sentinels: tuple[str, ...], opti
     if (absurd := (values < lowest_deg) | (values > 365)).any():
         row = int(absurd.argmax())
         raise InputError(
-            f"{table.place(row, column)}: {values[row]:g} is not a direction in degrees; if it marks a missing "
+            f"{table.place(rows[row], column)}: {values[row]:g} is not a direction in degrees; if it marks a missing "
             f"value, give {options.named('missing')} {values[row]:.10g}"
         )
     return values % 360
@@ -94,11 +96,11 @@ def chosen_rows(table: Table, options: RecordOptions) -> Ints:
     return np.flatnonzero(chosen)
 
 
-def in_time_order(seconds: Floats, speeds_ms: Floats, rows: Ints) -> Ints:
-    """Without the rows that repeat another's time and speed, as where two downloads overlap."""
-    if np.all(np.diff(seconds[rows]) > 0):
-        return rows
-    rows = rows[np.lexsort((speeds_ms[rows], seconds[rows]))]
+def time_order(seconds: Floats, speeds_ms: Floats) -> Ints:
+    """The samples' indices, without those that repeat another's time and speed, as where two downloads overlap."""
+    if np.all(np.diff(seconds) > 0):
+        return np.arange(len(seconds))
+    rows = np.lexsort((speeds_ms, seconds))
     same_time = np.diff(seconds[rows]) == 0
     repeats = same_time & (np.diff(speeds_ms[rows]) == 0)
     # Where many samples share a stamp, such as a date, equal speeds are chance.

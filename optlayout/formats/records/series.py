@@ -1,7 +1,8 @@
 """From a table to the records in it."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,13 +14,16 @@ from optlayout.formats.cells import is_value, name_key
 from optlayout.formats.records import choices, names
 from optlayout.formats.records.choices import Flow
 from optlayout.formats.records.options import Dialect, RecordOptions
-from optlayout.formats.records.samples import Mask, cell_values, chosen_rows, direction_values, in_time_order
+from optlayout.formats.records.samples import Mask, cell_values, chosen_rows, direction_values, time_order
 from optlayout.formats.records.times import RowTimes, read_times, time_columns
 from optlayout.formats.table import Table
+from optlayout.formats.text import past_limit
 from optlayout.model.record import Convention, Reading, Record
 
+MAX_SERIES = 10_000
+_CALM_MS = 1e-9  # slower is rounding noise, whose powers would vanish
 _GROUPING = re.compile(
-    r"(station|site|location|buoy|stn)(id|name|no|number)?|name|id|b|bin|(depth|height|level)m?|[測测]站"
+    r"(station|site|location|buoy|stn)(id|name|no|number)?|name|id|b|bin|(depth|height|level)m?|[测測]站|站[点點名号號]"
 )
 _COUNTING = re.compile(r"block|index|record|rank|no|n|id|row|unnamed\d*|lat(itude)?|lon(gitude)?")
 
@@ -29,12 +33,13 @@ class RecordTable:
     table: Table
     dialect: Dialect
     options: RecordOptions
+    _cells: dict[str, tuple[Floats, dict[str, Mask]]] = field(default_factory=dict, init=False)
 
     def only_record(self, with_direction: bool) -> Record:
         """The one series that the file, or the options, single out."""
         flows, path = self._flows, self.table.path
         directions = self._directions(flows[0]) if with_direction and flows else []
-        unknown: dict = (
+        unknown: dict[str, Collection[str]] = (
             {} if len(flows) == 1 else {"speed": [flow.speed for flow in flows] or list(self._labels)}
         )
         if len(flows) == 1 and len(directions) > 1:
@@ -79,7 +84,10 @@ class RecordTable:
         groups = {"": self._rows}
         if column:
             codes, stations = pd.factorize(np.array(self.table.text(column), dtype=object)[self._rows])
-            groups = {name or "(unnamed)": self._rows[codes == code] for code, name in enumerate(stations)}
+            if len(stations) * len(flows) > MAX_SERIES:
+                raise past_limit(self.table.path, MAX_SERIES, f"series by '{column}'", "split the file")
+            parts = np.split(self._rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
+            groups = {name or "(unnamed)": rows for name, rows in zip(stations, parts, strict=True)}
         records, faults = {}, []
         for flow in flows:
             for group, rows in groups.items():
@@ -103,6 +111,10 @@ class RecordTable:
         return read_times(self.table, self._time_columns, self.options)
 
     @cached_property
+    def _is_undated(self) -> Mask:
+        return np.isnan(self._times.seconds if self._times.seconds is not None else [])
+
+    @cached_property
     def _rows(self) -> Ints:
         return chosen_rows(self.table, self.options)
 
@@ -113,14 +125,15 @@ class RecordTable:
 
     @cached_property
     def _numeric_columns(self) -> list[str]:
-        return [
+        columns = [
             column
             for column in self._labels
             if is_value(self.table.first_cell(column) or "0")
             and not any(form.fullmatch(name_key(column)) for form in (_COUNTING, _GROUPING))
             and not names.is_direction(column)
-            and not np.isnan(self.table.numbers_and_words(column)[0]).all()
         ]
+        self.table.load(columns)
+        return [column for column in columns if not np.isnan(self.table.numbers_and_words(column)[0]).all()]
 
     @cached_property
     def _flows(self) -> list[Flow]:
@@ -165,21 +178,17 @@ class RecordTable:
             ]
         return choices.convention_of(self.table.path, label, self.dialect, self.options)
 
-    @cached_property
-    def _cells(self) -> dict[str, tuple[Floats, dict[str, Mask]]]:
-        return {}
-
     def _values(self, column: str) -> tuple[Floats, dict[str, Mask]]:
         if column not in self._cells:
             self._cells[column] = cell_values(self.table, column, self.dialect.speed_sentinels, self.options)
         return self._cells[column]
 
-    def _usable_rows(self, flow: Flow, speeds_ms: Floats, rows: Ints) -> tuple[Ints, dict[str, int]]:
+    def _usable_rows(self, flow: Flow, rows: Ints) -> tuple[Ints, dict[str, int]]:
         """In time order; and how many were dropped, by cause."""
         causes = [pair for column in flow.columns for pair in self._values(column)[1].items()]
         seconds = self._times.seconds
         if seconds is not None:
-            causes.append(("no readable time", np.isnan(seconds)))
+            causes.append(("no readable time", self._is_undated))
         dropped: dict[str, int] = {}
         for cause, mask in causes:
             if count := int(mask[rows].sum()):
@@ -189,10 +198,16 @@ class RecordTable:
             raise _NoSamples(
                 f"{self.table.path}: column '{flow}' holds no usable speed (rows: {why}); choose another"
             )
-        ordered = rows if seconds is None else in_time_order(seconds, speeds_ms, rows)
+        ordered = (
+            rows if seconds is None else rows[time_order(seconds[rows], _speeds(self._parts(flow, rows)))]
+        )
         if len(ordered) < len(rows):
             dropped["repeated"] = len(rows) - len(ordered)
         return ordered, dropped
+
+    def _parts(self, flow: Flow, rows: Ints) -> list[Floats]:
+        """The speed, or its two components, as written."""
+        return [self._values(column)[0][rows] for column in flow.columns]
 
     def _record(
         self, flow: Flow, direction: str | None, convention: tuple[Convention | None, str], given: Ints
@@ -200,39 +215,27 @@ class RecordTable:
         table, options, label = self.table, self.options, self._labels[flow.speed]
         unit, unit_reason = self._unit(flow)
         assert unit is not None
-        parts = [self._values(column)[0] * names.UNITS_MS[unit] for column in flow.columns]
-        speeds_ms = np.hypot(parts[0], parts[1]) if flow.north else parts[0]
-        rows, dropped = self._usable_rows(flow, speeds_ms, given)
+        rows, dropped = self._usable_rows(flow, given)
+        parts = self._parts(flow, rows)
+        speeds_ms = _speeds(parts) * names.UNITS_MS[unit]
+        speeds_ms[np.abs(speeds_ms) < _CALM_MS] = 0.0
         medium = choices.medium_of(label, self.dialect, options)
-        written_ms = (
-            np.where(np.abs(parts[0]) >= np.abs(parts[-1]), parts[0], parts[-1])[rows] if flow.north else None
+        choices.check_speeds(
+            speeds_ms, unit, medium, lambda index: table.place(rows[index], str(flow)), options, parts
         )
-        choices.checked_speeds(
-            speeds_ms[rows],
-            unit,
-            medium,
-            lambda index: table.place(rows[index], str(flow)),
-            options,
-            written_ms,
-        )
-
-        if (
-            medium is None
-            and convention[0] == "toward"
-            and speeds_ms[rows].max() > choices.FASTEST_MS["water"]
-        ):
+        if medium is None and convention[0] == "toward" and speeds_ms.max() > choices.FASTEST_MS["water"]:
             warn(
-                f"{table.path}: {speeds_ms[rows].max():.3g} m/s is too fast for water, so this was taken as wind; "
+                f"{table.path}: {speeds_ms.max():.3g} m/s is too fast for water, so this was taken as wind; "
                 f"check {options.named('unit')}, or give {options.named('medium')}"
             )
 
         directions_deg = None
         if direction:
-            directions_deg = direction_values(table, direction, self.dialect.direction_sentinels, options)[
-                rows
-            ]
+            directions_deg = direction_values(
+                table, direction, self.dialect.direction_sentinels, options, rows
+            )
         elif convention[0]:
-            toward_deg = np.where(speeds_ms > 0, np.degrees(np.arctan2(parts[0], parts[1])), np.nan)[rows]
+            toward_deg = np.where(speeds_ms > 0, np.degrees(np.arctan2(parts[0], parts[1])), np.nan)
             directions_deg = (toward_deg + (180 if convention[0] == "from" else 0)) % 360
         if directions_deg is not None and np.isnan(directions_deg).all():
             warn(f"{table.path}: column '{direction or flow}' gives no direction for any speed")
@@ -246,7 +249,7 @@ class RecordTable:
             str(flow),
             unit,
             direction,
-            ", ".join(c for c in table.columns if c in self._time_columns.values())
+            ", ".join(sorted(set(self._time_columns.values()), key=table.columns.index))
             if seconds is not None
             else None,
             len(given),
@@ -256,8 +259,19 @@ class RecordTable:
         )
         times = None if seconds is None else np.rint(seconds[rows]).astype(np.int64).astype("datetime64[s]")
         named_height_m = None if medium == "water" else self.dialect.height_m or names.height_in(flow.speed)
-        record = Record(speeds_ms[rows], directions_deg, times, reading, convention[0], medium)
-        return replace(record, height_m=options.height_m or named_height_m)
+        return Record(
+            speeds_ms,
+            directions_deg,
+            times,
+            reading,
+            convention[0],
+            medium,
+            options.height_m or named_height_m,
+        )
+
+
+def _speeds(parts: list[Floats]) -> Floats:
+    return np.hypot(parts[0], parts[1]) if len(parts) == 2 else parts[0]
 
 
 class _NoSamples(InputError):

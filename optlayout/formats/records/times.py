@@ -12,14 +12,17 @@ from optlayout.formats.records.options import RecordOptions
 from optlayout.formats.table import Table
 
 _PARTS = {
-    "year": ("year", "yy", "yyyy", "yr", "jahr", "年"),
-    "month": ("month", "mo", "mon", "monat", "月"),
+    "year": ("year", "yy", "yyyy", "yr", "jahr", "年", "年份"),
+    "month": ("month", "mo", "mon", "monat", "月", "月份"),
     "day": ("day", "dd", "dy", "tag", "日"),
-    "hour": ("hour", "hh", "hr", "stunde", "時"),
+    "hour": ("hour", "hh", "hr", "stunde", "時", "时"),
     "minute": ("minute", "min", "mn", "mi", "分"),
     "second": ("second", "sec", "ss"),
 }
-_STAMP = re.compile(r"date|time(?!zone)|datum|zeit|fecha|epoch|^(t|ts|utc|year|season)$|日期|時間|时间")
+_STAMP = re.compile(
+    r"date|time(?!zone)|datum|zeit|fecha|epoch|^(t|ts|utc|year|season)$"
+    r"|日期|日時|時間|时间|일시|дата|время"
+)
 _CLOCK = re.compile(r"\d{1,2}:\d\d")
 
 
@@ -62,6 +65,8 @@ def time_columns(table: Table, options: RecordOptions) -> dict[str, str]:
 def read_times(table: Table, columns: dict[str, str], options: RecordOptions) -> RowTimes:
     if not columns:
         return RowTimes()
+
+    table.load(columns.values())
 
     def part(name: str, default: float) -> Floats:
         return table.numbers_and_words(columns[name])[0] if name in columns else np.full(len(table), default)

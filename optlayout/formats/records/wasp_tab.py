@@ -1,6 +1,8 @@
 """WAsP's observed wind climate: a frequency table of speeds by sector."""
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -8,18 +10,21 @@ import numpy as np
 from optlayout.arrays import Floats
 from optlayout.errors import InputError
 from optlayout.formats.cells import parse_number
-from optlayout.formats.records.choices import checked_speeds, convention_of, unit_of
+from optlayout.formats.records.choices import check_speeds, convention_of, unit_of
 from optlayout.formats.records.names import UNITS_MS
 from optlayout.formats.records.options import Dialect, RecordOptions
-from optlayout.model.record import Histogram, Reading, Record
+from optlayout.formats.text import past_limit
+from optlayout.model.record import HEIGHTS_M, Histogram, Reading, Record
 
 _DIALECT = Dialect("WAsP frequency table", unit="m/s", convention="from", medium="air")
 _ROUNDING = 0.03
+_MAX_CHARACTERS = 5_000_000
 
 
 def is_wasp_tab(path: Path, text: str) -> bool:
     """Other programs call any tab-separated file .tab, so the shape decides."""
-    rows = [numbers for _, numbers in _numeric_rows(text[:20_000])][:4]
+    head = text if len(text) < 20_000 else text[:20_000].rpartition("\n")[0]
+    rows = [numbers for _, numbers in islice(_numeric_rows(head), 4)]
     if len(rows) < 2 or len(rows[0]) != 3 or len(rows[1]) not in (3, 4) or rows[1][0] not in range(1, 361):
         return False
     if path.suffix.lower() == ".tab" and len(rows) < 4:
@@ -28,6 +33,8 @@ def is_wasp_tab(path: Path, text: str) -> bool:
 
 
 def read_wasp_tab(path: Path, text: str, options: RecordOptions) -> Record:
+    if len(text) > _MAX_CHARACTERS:
+        raise past_limit(path, _MAX_CHARACTERS, "characters for a frequency table", "use wider bins")
     (_, place), (_, (sectors, speed_factor, offset_deg, *_)), *rows = _numeric_rows(text)
     count = int(sectors)
     # Without the sectors' own row of frequencies, the table holds counts.
@@ -53,7 +60,7 @@ def read_wasp_tab(path: Path, text: str, options: RecordOptions) -> Record:
     shares = _joint_shares(path, table[:, 1:], frequencies)
     speed_bin, sector = np.nonzero(shares)
     speeds_ms = ((upper_ms + np.append(0.0, upper_ms[:-1])) / 2)[speed_bin]
-    checked_speeds(speeds_ms, unit, options.medium or "air", lambda _: str(path), options)
+    check_speeds(speeds_ms, unit, options.medium or "air", lambda _: str(path), options)
     convention, convention_reason = convention_of(path, "", _DIALECT, options)
     reasons = {"unit": unit_reason, "convention": convention_reason}
     return Record(
@@ -73,7 +80,7 @@ def read_wasp_tab(path: Path, text: str, options: RecordOptions) -> Record:
         ),
         convention,
         "water" if options.medium == "water" else "air",
-        options.height_m or (place[2] if place[2] > 0 else None),
+        options.height_m or (place[2] if HEIGHTS_M[0] <= place[2] <= HEIGHTS_M[1] else None),
         Histogram(shares[speed_bin, sector], upper_ms[speed_bin], 360 / count),
     )
 
@@ -95,10 +102,9 @@ def _joint_shares(path: Path, cells: Floats, frequencies: Floats | None) -> Floa
     return joint / joint.sum()
 
 
-def _numeric_rows(text: str) -> list[tuple[int, list[float]]]:
+def _numeric_rows(text: str) -> Iterator[tuple[int, list[float]]]:
     """With their line numbers. The first line is a title, whatever it holds."""
-    rows = []
-    for line, cells in list(enumerate(text.split("\n"), start=1))[1:]:
+    for line, cells in enumerate(text.split("\n")[1:], start=2):
         cells = cells.replace('"', "")
         divided = cells if re.search(r"\d[\s;]+[-\d]", cells) else cells.replace(",", " ")
         numbers = [
@@ -106,5 +112,4 @@ def _numeric_rows(text: str) -> list[tuple[int, list[float]]]:
             for cell in re.findall(r"[^\s;]+", divided)
         ]
         if numbers and None not in numbers:
-            rows.append((line, [number for number in numbers if number is not None]))
-    return rows
+            yield line, [number for number in numbers if number is not None]
