@@ -21,7 +21,7 @@ def report(
     from optlayout.report.page import write_report
 
     terminal.announce_compiling()
-    page, *others = write_report(folder, figures)
+    page, *others = write_report(folder, figures=figures)
     if as_json:
         terminal.show_json({"report": str(page), "files": [str(path) for path in others]})
     else:
