@@ -32,6 +32,7 @@ from optlayout.formats.schema import (
     Share,
     Text,
     Word,
+    clean_text,
     up_to,
     validated,
 )
@@ -181,7 +182,7 @@ def build_case(document: Document) -> Case:
     site = survey.site(crs)
     layout = file.layout.build(document, turbine.diameter_m, survey.marks, site)
     case = Case(
-        name=file.name or Path(document.name).stem,
+        name=file.name or clean_text(Path(document.name).stem)[:200] or "case",
         turbine=turbine,
         resource=file.resource.build(document, turbine, file.medium),
         layout=layout,

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -35,13 +36,13 @@ _LONGEST_KEY = 200
 
 
 def plain_key(key: object) -> str:
-    """Keys match whatever their letter case and spacing."""
+    """Keys match whatever their letter case, width and spacing."""
     return _plain(str(key)[:_LONGEST_KEY])
 
 
 @lru_cache(maxsize=2 * MAX_KEYS)
 def _plain(key: str) -> str:
-    return re.sub(r"[\s-]+", "_", key.strip().lower())
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", key).strip().lower())
 
 
 def by_plain_key(data: Any) -> dict[str, Any]:

@@ -19,6 +19,9 @@ from optlayout.formats.schema import Block, JsonSchema, listed
 
 def case_schema_text() -> str:
     schema = CaseFile.model_json_schema(schema_generator=_Generator)
+    for block in (schema, *schema["$defs"].values()):
+        for key in ("title", "description"):  # of the class, which some versions of pydantic add
+            block.pop(key, None)
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "optlayout case"}
     return json.dumps(head | _in_order(schema), indent=2) + "\n"
 

@@ -23,7 +23,9 @@ def python_document(data: Any, name: str) -> Document:
 
 def _plain(value: Any, depth: int, counter: Iterator[int]) -> Any:
     is_array = hasattr(value, "__array__")  # pandas' columns too
-    if next(counter) + (np.size(value) if is_array else 0) > MAX_VALUES:
+    is_sequence = isinstance(value, list | tuple | range)
+    size = np.size(value) if is_array else len(value[: MAX_VALUES + 1]) if is_sequence else 0
+    if next(counter) + size > MAX_VALUES:
         raise InputError(over_limit(MAX_VALUES, "values", "use fewer bins or corners"))
     if is_array:
         value = np.asarray(value).tolist()

@@ -24,6 +24,9 @@ from optlayout.formats.document import Document, plain_key
 from optlayout.formats.limits import over_limit
 
 FORMAT = 1
+NEGLIGIBLE = (
+    1e-60  # a smaller number counts as 0, since its square or its inverse would leave the range of floats
+)
 JsonSchema = dict[str, Any]
 
 
@@ -100,6 +103,8 @@ def up_to(most: int, least: int | None = None) -> Any:
 def _number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"got {str(value).lower()}; give a number")
+    if isinstance(value, float) and abs(value) < NEGLIGIBLE:
+        return 0.0
     return value.strip().replace("−", "-") if isinstance(value, str) else value
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from optlayout.formats.document import Document
-from optlayout.formats.limits import MAX_SPEEDS
+from optlayout.formats.limits import MAX_SPEEDS, MAX_TURBINE_KW
 from optlayout.formats.schema import (
     Block,
     FileName,
@@ -104,6 +104,11 @@ class TurbineBlock(Block):
 
     def build(self, document: Document, medium: str | None) -> Turbine:
         diameter_m, curve = self._rotor(document, medium)
+        if curve.rated_power_kw >= MAX_TURBINE_KW:
+            raise document.error(
+                ["turbine", "curve" if self.curve else "rated_power_kw"],
+                f"reaches {curve.rated_power_kw:g} kW, and must be below {MAX_TURBINE_KW:,}; give kW, not W",
+            )
         if isinstance(curve, TabledCurve):
             curve = self._checked_table(document, curve)
         has_ct = isinstance(curve, TabledCurve) and curve.ct is not None

@@ -208,6 +208,8 @@ def _syntax_error(error: YAMLError, text: str, name: str) -> InputError:
     problem = (getattr(error, "problem", None) or str(error)).splitlines()[0][:160]
     if "\t" in text and "\\t" in problem:
         cure = "use spaces in place of tabs"
+    elif "```" in text:
+        cure = "remove the lines with ```"
     elif any(quote in text for quote in "“”‘’"):
         cure = "use straight quotes, and check the indentation and brackets"
     else:

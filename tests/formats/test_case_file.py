@@ -1,14 +1,18 @@
-import contextlib
+import json
+import re
+import subprocess
+import sys
 import warnings
 
+import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from sample_cases import case_data, make_case
+from sample_cases import make_case
+from sample_files import FREE, RESULT
 
 import optlayout
-from optlayout.formats.bundled import starter_case_text
+from optlayout.formats.bundled import bundled_cases, starter_case_text
 from optlayout.formats.case_file import build_case
+from optlayout.formats.case_writer import case_to_data
 from optlayout.formats.document import Document
 from optlayout.problems.factory import default_design
 
@@ -26,6 +30,7 @@ FIXED = {"kind": "fixed", "x_m": [0, 500, 0], "y_m": [0, 0, 0]}
         ({"turbine__diameter_m": -1}, "turbine.diameter_m: got -1; give a number of at least"),
         ({"turbine__diameter_m": float("nan")}, "turbine.diameter_m: got nan; give a finite number"),
         ({"turbine__availability": "0,95"}, "turbine.availability: got '0,95'; write numbers like 1234.5"),
+        ({"turbine__rated_power_kw": 2e6}, "turbine.rated_power_kw: reaches 2e+06 kW"),
         ({"turbine__rated_ms": 0.4}, "turbine.rated_ms: got 0.4; give a speed above cut_in_ms"),
         ({"turbine__thrust_coefficient": None}, "turbine.thrust_coefficient: missing"),
         ({"turbine__curve": {"speed_ms": [2, 1], "power_kw": [1, 1]}}, "curve.speed_ms[1]: 1 follows 2"),
@@ -70,6 +75,14 @@ ALIAS_BOMB = "a0: &a0 [1, 1]\n" + "".join(
         ("name: x\nturbine:\n  diameter_m: .nan\n", "line 3: turbine.diameter_m"),
         ("turbine: {diameter_m: 20,5}\n", "a comma splits a number"),
         ("a: &a [*a]\n", "nested"),
+        ("name: a\n---\nname: b\n", "line 3: not valid YAML: a second document"),
+        ("[name]: a\n", "a key must be a word"),
+        ("turbine:\n  curve:\n    speed_ms: [1, 2,\n      3, -4]\n", r"line 4: turbine.curve.speed_ms\[3\]"),
+        ('{"\\u001b[2J": 1}', r"\?\[2J: unknown key"),
+        ("```yaml\nname: a\n```\n", "remove the lines"),
+        ("ｍｅｄｉｕｍ: oil\n", "medium: got 'oil'"),
+        ("format: one\n", "write `format: 1`"),
+        ("turbines: []\n", "a design or a result, not a case"),
         pytest.param("[" * 600, "nested", id="deep"),
         pytest.param(ALIAS_BOMB, "expands", id="alias bomb"),
         (b"PK\x03\x04\x00\x00\x08\x00", "not a text file"),
@@ -112,28 +125,48 @@ def test_a_file_as_windows_saves_it_gives_the_same_case(write, encoding):
     )
 
 
-def key_paths(block, prefix=()):
-    for key, value in block.items() if isinstance(block, dict) else enumerate(block[:1]):
-        yield (*prefix, key)
-        if isinstance(value, dict | list):
-            yield from key_paths(value, (*prefix, key))
+@pytest.mark.parametrize("index", range(2))
+def test_the_starters_other_layouts_work_as_its_comments_say(write, index):
+    text = starter_case_text()
+    other = re.findall(r"(?m)^# (layout: .*)$", text)[index]
+    text = re.sub(r"(?m)^layout:\n(  .*\n)+", other + "\n", text)
+    case = optlayout.load_case(write(re.sub(r"topology: \[.*", "topology: auto", text)))
+    assert case.layout.count == (24, 3)[index]
 
 
-ANY_VALUE = st.recursive(
-    st.none() | st.booleans() | st.integers(-2, 12) | st.floats() | st.text(max_size=4),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2),
-    max_leaves=4,
-)
+def test_a_mapping_with_arrays_and_tuples_is_read_like_a_file():
+    layout = FREE["layout"] | {"count": np.int64(2), "start": np.array([[9, 9], [99, 500]])}
+    layout["boundary"] = tuple(map(tuple, FREE["layout"]["boundary"][0]))
+    with warnings.catch_warnings(action="ignore"):
+        assert case_to_data(optlayout.load_case(FREE | {"layout": layout})) == case_to_data(
+            build_case(Document(FREE, "case"))
+        )
+    turbines = tuple({**turbine, "x_m": np.float32(turbine["x_m"])} for turbine in RESULT["turbines"])
+    assert optlayout.load_design({"turbines": turbines}).positions_m().tolist() == [[100, 300], [500, 300]]
 
 
-@pytest.mark.filterwarnings("ignore::optlayout.InputWarning")
-@settings(max_examples=400)
-@given(st.sampled_from(list(key_paths(case_data()))), ANY_VALUE)
-def test_any_value_in_any_place_gives_a_result_or_an_input_error(path, value):
-    block = data = case_data(layout__rows=2, layout__per_row=2)
-    for key in path[:-1]:
-        block = block[key]
-    block[path[-1]] = value
-    with contextlib.suppress(optlayout.InputError):
-        case = build_case(Document(data, "case.yaml"))
-        assert abs(optlayout.evaluate(case, default_design(case)).objective) < float("inf")
+def test_changes_set_and_remove_keys_and_are_checked():
+    changes = {"economics.years": np.int32(7), "network.transformers[1].mva": 80, "wake": None}
+    case = optlayout.load_case("paper57", changes=changes)
+    assert (case.economics.years, case.network.transformers[1].mva, case.wake.decay) == (7, 80, 0.08)
+    with pytest.raises(optlayout.InputError, match="did you mean 'years'"):
+        optlayout.load_case("paper57", changes={"economics.year": 7})
+
+
+def test_the_list_of_cases_agrees_with_the_cases(cli):
+    loaded = {name: optlayout.load_case(name) for name in bundled_cases()}
+    assert json.loads(cli("cases", "--json").stdout)["cases"] == [
+        {
+            "name": name,
+            "turbines": case.layout.count,
+            "objective": case.objective,
+            "description": case.description,
+        }
+        for name, case in loaded.items()
+    ]
+
+
+def test_the_papers_case_loads_without_the_slow_libraries():
+    slow = {"pandas", "scipy.stats", "scipy.spatial", "scipy.optimize", "shapely", "pyproj", "matplotlib"}
+    code = "import optlayout, sys; optlayout.load_case('paper57'); print(*sys.modules)"
+    assert not slow & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())

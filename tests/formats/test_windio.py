@@ -153,6 +153,7 @@ def test_each_form_of_resource_gives_its_mean_speed(write, wind, mean_ms):
     [
         ({"rated_power": 8e6, "cutin_wind_speed": 4, "rated_wind_speed": 16, "cutout_wind_speed": 25}, 1),
         ({"Cp_curve": {"Cp_values": [0.4, 0.4], "Cp_wind_speeds": [10, 20]}}, 0.2 * 1.225 * math.pi * 2.5),
+        ({"Cp_curve": {"Cp_values": [0.4, 0.4], "Cp_wind_speeds": [5, 15]}}, 0.2 * 1.225 * math.pi * 2.5),
     ],
 )
 def test_power_without_a_power_curve(write, performance, power_mw):
@@ -288,6 +289,16 @@ def test_an_export_stands_without_our_block_once_it_is_edited(tmp_path):
     assert "block is left out" in " ".join(after.warnings)
     assert after.energy.after_wake_mwh == pytest.approx(before.energy.after_wake_mwh)
     assert len(after.design.network.cables) == 7  # two strings of three, and the tie
+    (tmp_path / "out.yaml").write_text(text.replace("format: 1", "format: 2"))
+    with pytest.raises(optlayout.InputError, match="upgrade optlayout"):
+        optlayout.load_case(tmp_path / "out.yaml")
+
+
+def test_netcdf_without_its_extra_says_how_to_install_it(write, monkeypatch):
+    monkeypatch.setitem(sys.modules, "netCDF4", None)
+    write("", "site.nc")
+    with pytest.raises(optlayout.InputError, match=r'pip install "\.\[netcdf\]"'):
+        optlayout.load_case(write("site: !include site.nc\nwind_farm: {}"))
 
 
 def test_horns_rev_agrees_with_pywake_turbine_by_turbine():

@@ -12,7 +12,7 @@ from optlayout.arrays import Floats
 from optlayout.errors import InputError
 from optlayout.formats.document import Document, by_plain_key, plain_key
 from optlayout.formats.limits import MAX_CABLES, MAX_NETCDF_VALUES, over_limit
-from optlayout.formats.schema import clean_text
+from optlayout.formats.schema import NEGLIGIBLE, clean_text
 from optlayout.formats.windio.includes import TOO_LARGE, Includes
 from optlayout.formats.yaml_in import Include
 
@@ -88,6 +88,7 @@ class Part:
                 f"got {reprlib.repr(self.value)}; give finite numbers like 1234.5"
                 + (", in rows of equal length" if most_dimensions > 1 else "")
             )
+        values[np.abs(values) < NEGLIGIBLE] = 0.0
         return values
 
     def mean(self) -> float:
