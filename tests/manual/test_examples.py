@@ -43,7 +43,7 @@ SMALL_CASE = {
     "medium": "water",
     "turbine": {
         "diameter_m": 20,
-        "curve": {"speed_ms": [0.7, 2.4, 4.5], "power_kw": [25, 1000, 1000]},
+        "curve": {"speed_ms": [0.7, 2.4, 25], "power_kw": [25, 1000, 1000]},
         "thrust_coefficient": 0.8,
     },
     "resource": {
