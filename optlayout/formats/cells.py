@@ -20,7 +20,7 @@ _DATE_OR_CLOCK = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*[/%°].*|[kcm]?m|[kmg]?(w|wh|va?|n)|s|sec|h|hr|mn|min|yr|mo|dy|deg.*|kn|kts?|knots?|mph|kph|kmh"
+    r"[(\[].*[)\]]|.*[/%°].*|[kcm]?m|[kmg]?(w|wh|va?|n)|m?s|sec|h|hr|mn|min|yr|mo|dy|deg.*|kn|kts?|knots?|mph|kph|kmh"
     r"|mps|[ck]?m[ .]?s\^?-1|met(er|re)s?\b.*|[hk]?pa|mbar|ft|rpm|rad|volts?|ts|rn|utc|gmt|units?|-+|yyyy.*|text|度",
     re.IGNORECASE,
 )

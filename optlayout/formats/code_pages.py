@@ -14,13 +14,17 @@ _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byt
 _FOREIGN = r"[^\x00-\x7f]"
 _SIGNS = "\xa0°ºªµ²³€£§©®™±·×–—‘’“”„…«»•№"
 _ODD_IN_LATIN = re.compile(
-    rf"{_FOREIGN}{{4,}}|(?<![a-zA-Z]){_FOREIGN}{{2,}}(?![a-zA-Z])|[^\x00-\x7fÀ-ž{_SIGNS}]"
-    r"|[³£](?=[a-z])|(?<=[a-z]{2})³|[Œœ](?![uie])|(?<=[a-z])[À-Þ]"
+    rf"{_FOREIGN}{{4,}}|(?<![a-zA-Z]){_FOREIGN}{{2,}}(?![a-zA-Z])|[^\x00-\x7fÀ-ž¡¿{_SIGNS}]"
+    r"|[¡¿](?![A-Z])|[³£](?=[a-z])|(?<=[a-z]{2})³|[Œœ](?![uie])|(?<=[a-z])[À-Þ]"
 )
 _ODD_IN_CYRILLIC = re.compile(
-    rf"(?<=[a-zA-Z])[Ё-ї]+|[Ё-ї]+(?=[a-zA-Z])|[а-я][А-Я]|[Ё-ї][°±·µ§©®]|[^\x00-\x7fА-яЁёЄєІіЇї{_SIGNS}]"
+    rf"(?<=[a-zA-Z])[Ё-ї]+|[Ё-ї]+(?=[a-zA-Z])|[а-яёєії][Ё-Я]"
+    rf"|[Ё-ї][°±·µ§©®»«№][Ё-ї]|[^\x00-\x7fА-яЁёЄєІіЇї{_SIGNS}]"
 )
-# GBK and the Korean page share their commonest bytes, so only words tell them apart.
+# An ideograph alone within a Latin word was an accented letter and its neighbour.
+_LONE = re.compile(rf"(?<=[a-zA-Z]){_FOREIGN}(?!{_FOREIGN})|(?<!{_FOREIGN}){_FOREIGN}(?=[a-z])")
+# Korean's bytes are the first three fifths of common Chinese, which seldom keeps to them for so many characters.
+_FEWEST_KOREAN = 10
 _OUR_WORDS = re.compile("[风風流][速向]|[时時][间間]|日[期時]|功率|[풍유][속향]|일시|시간")
 
 
@@ -31,17 +35,17 @@ def _matched(odd: re.Pattern[str], text: str) -> int:
 def _rare(codec: str, spans: tuple[tuple[int, int], ...], text: str) -> int:
     """`spans` hold the codes of punctuation and of the characters that the standard lists as common."""
     codes = (int.from_bytes(each.encode(codec, "replace")) for each in re.findall(_FOREIGN, text))
-    return sum(not any(low <= code <= high for low, high in spans) for code in codes)
+    return _matched(_LONE, text) + sum(not any(low <= code <= high for low, high in spans) for code in codes)
 
 
 # By the name shown, which Python knows too: the codec, and the count of odd characters. The first wins a tie.
 _CODE_PAGES: dict[str, tuple[str, Callable[[str], int]]] = {
     WESTERN: ("cp1252", partial(_matched, _ODD_IN_LATIN)),
-    "Windows-1251": ("cp1251", partial(_matched, _ODD_IN_CYRILLIC)),
     "GBK": ("gb18030", partial(_rare, "gb2312", ((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)))),
     "Big5": ("cp950", partial(_rare, "cp950", ((0xA140, 0xA2FE), (0xA440, 0xC67E)))),
     "Shift-JIS": ("cp932", partial(_rare, "cp932", ((0x8140, 0x8396), (0x889F, 0x9872)))),
     "CP949": ("cp949", partial(_rare, "euc-kr", ((0xA1A1, 0xA3FE), (0xB0A1, 0xC8FE)))),
+    "Windows-1251": ("cp1251", partial(_matched, _ODD_IN_CYRILLIC)),
     "Windows-1250": ("cp1250", partial(_matched, _ODD_IN_LATIN)),
 }
 
@@ -53,9 +57,15 @@ def decode_legacy(content: bytes) -> tuple[str, str, str]:
     def doubt(name: str) -> float:
         text = _decoded(sample, name)
         oddness = _CODE_PAGES[name][1](text) / max(len(re.findall(_FOREIGN, text)), 1)
-        return oddness + ("\ufffd" in text) / 2 - bool(_OUR_WORDS.search(text)) / 2
+        return oddness + ("\ufffd" in text) / 2 - 2 * bool(_OUR_WORDS.search(text))
 
     name = min(_CODE_PAGES, key=doubt)
+    if (
+        name == "GBK"
+        and doubt("CP949") <= doubt(name)
+        and len(set(re.findall("[가-힣]", _decoded(sample, "CP949")))) >= _FEWEST_KOREAN
+    ):
+        name = "CP949"
     word = re.search(rf"\w{{0,12}}{_FOREIGN}\w{{0,12}}", _decoded(sample, name))
     return _decoded(content, name), name, word[0] if word else ""
 

@@ -1,5 +1,7 @@
 """How much a case, a design or a study may hold. Each limit is far above what a real farm needs."""
 
+from optlayout.model.design import MAX_TURBINES as MAX_TURBINES
+
 # A YAML or JSON file, with all that it includes.
 MAX_BYTES = 50_000_000
 MAX_VALUES = 2_000_000  # with aliases and includes expanded
@@ -11,7 +13,6 @@ MAX_NETCDF_VALUES = 20_000_000
 MAX_YAML_VALUES = 250_000
 MAX_YAML_CHARACTERS = 5_000_000
 
-MAX_TURBINES = 10_000
 MAX_TURBINE_KW = 1_000_000
 MAX_SUBSTATIONS = 100
 MAX_CABLES = 50_000  # also junctions, sections and busbars

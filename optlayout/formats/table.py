@@ -1,5 +1,6 @@
 """Named columns of cells, whatever file they came from."""
 
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -27,8 +28,8 @@ def require_within_limits(path: Path, rows: int, columns: int) -> None:
 
 
 def heading(text: object) -> str:
-    """A column's name or unit, fit to show and to search."""
-    return " ".join(printable(str(text)[:_LONGEST_NAME]).split())
+    """A name or a unit, fit to show and to search."""
+    return " ".join(printable(unicodedata.normalize("NFC", str(text)[:_LONGEST_NAME])).split())
 
 
 class Table(ABC):

@@ -123,7 +123,9 @@ def _header_and_first_row(rows: _Rows, valued: list[int], width: int) -> tuple[i
         enough = 1 if width == 1 else min(3, max(len(run) for _, run in blocks))
         top, run = next(block for block in blocks if len(block[1]) >= enough)
         named = [index for index in top if not _is_units(rows[index]) and not _is_operations(rows[index])]
-        header = (named or top[:1])[-1]
+        # A row of units that we do not know leaves gaps, where the header above it has none.
+        whole = [index for index in named[-2:] if all(_cell(rows[index], column) for column in range(width))]
+        header = (whole or named or top[:1])[-1]
         gaps = (
             index for index in range(top[-1] + 1, run[0]) if len(rows[index]) and not _is_units(rows[index])
         )

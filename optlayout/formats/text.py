@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import AnyStr, BinaryIO
 
 from optlayout.errors import InputError, warn
 from optlayout.formats.code_pages import decode_legacy
@@ -103,28 +103,30 @@ def is_encoding(name: str) -> bool:
 def decode_text(path: Path, content: bytes, encoding: str | None = None, option: str | None = None) -> str:
     """A byte-order mark overrules `encoding`. `option` is the flag or key that gives it, if there is one."""
     marked = _marked_encoding(content)
-    if encoding and not marked:
-        try:
-            text = content.decode(encoding)
-        except ValueError:
-            raise InputError(f"{path}: is not {encoding} text; name another encoding, or none") from None
-    elif marked not in (None, "utf-8-sig"):
-        try:
-            text = content.decode(str(marked))
-        except UnicodeDecodeError:
-            raise InputError(f"{path}: damaged or cut-off {marked} text; save it again as UTF-8") from None
+    if marked in (None, "utf-8-sig") and (marked or not encoding):
+        _refuse_zero(path, content, b"\0", b"\n")
+        text = _unnamed_text(path, content.removeprefix(codecs.BOM_UTF8), option)
     else:
-        text = (
-            "\0" if b"\0" in content else _unnamed_text(path, content.removeprefix(codecs.BOM_UTF8), option)
-        )
-    if "\0" in text:
-        raise InputError(f"{path}: this is not a text file; save it as UTF-8 text")
+        try:
+            text = content.decode(str(marked or encoding))
+        except ValueError:
+            fault = f"damaged or cut-off {marked} text" if marked else f"is not {encoding} text"
+            raise InputError(f"{path}: {fault}; save it again as UTF-8") from None
+        _refuse_zero(path, text, "\0", "\n")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     return text
+
+
+def _refuse_zero(path: Path, content: AnyStr, zero: AnyStr, line_end: AnyStr) -> None:
+    if (at := content.find(zero)) >= 0:
+        raise InputError(
+            f"{path}: this is not a text file, or is damaged: line {content.count(line_end, 0, at) + 1} holds "
+            "a zero byte; save it as UTF-8 text"
+        )
 
 
 def _unnamed_text(path: Path, content: bytes, option: str | None) -> str:

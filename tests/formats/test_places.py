@@ -265,3 +265,14 @@ def test_a_cases_own_cables_are_checked_when_it_is_read(cable, message):
         make_case(
             layout={"kind": "fixed", "x_m": 500, "y_m": 0}, wiring={"voltage_kv": 33, "cables": [cable]}
         )
+
+
+def test_an_id_kept_as_a_real_number_loses_its_point(write):
+    farm = collection(("Point", (7.8, 55.5), {"id": 12.0}), ("Point", (7.8, 55.6), {"id": "1.0"}))
+    assert [each.id for each in fixed_case(file=str(write(farm, "f.json"))).layout.turbines] == ["12", "1.0"]
+
+
+def test_a_system_of_heights_is_no_map(write):
+    farm = collection(*POINTS, crs={"type": "name", "properties": {"name": "EPSG:5703"}})
+    with pytest.raises(optlayout.InputError, match="cannot be converted from 'EPSG:5703'"):
+        fixed_case(file=str(write(farm, "f.json")))

@@ -1,6 +1,8 @@
+import copy
 import csv
 import gzip
 import json
+import sys
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,7 @@ import xarray as xr
 
 from optlayout.errors import InputError, InputWarning
 from optlayout.formats.records.options import RecordOptions
-from optlayout.formats.records.reader import read_record
+from optlayout.formats.records.reader import read_record, read_stations
 from optlayout.model.gumbel import fit_gumbel, yearly_maxima
 from optlayout.studies.site_resource import describe_resource
 
@@ -273,3 +275,37 @@ def test_every_reference_record_gives_its_expected_figures(shared_data):
             fit = fit_gumbel(yearly_maxima(record), file)
             figures = [float(expected[key]) for key in ("gumbel_loc", "gumbel_scale", "u50_lmom_lnT")]
             assert [fit.location_ms, fit.scale_ms, fit.level_ms(50)] == pytest.approx(figures, rel=1e-5)
+
+
+def test_json_columns_take_the_units_beside_them(write):
+    path = write(
+        {"units": {"speed": "cm/s"}, "time": ["2024-01-01", "2024-01-02"], "speed": [50, 150]}, "r.json"
+    )
+    assert read_record(path).speeds_ms.tolist() == [0.5, 1.5]
+
+
+@pytest.mark.parametrize("units", [",,ms", ",,m.p.s. (mean)"])
+def test_a_row_of_units_is_not_taken_for_the_header(write, units):
+    path = write(f"station,year,speed_ms\n{units}\nA,2000,20\nA,2001,21\nB,2000,30\nB,2001,31\n", "r.csv")
+    stations = read_stations(path, RecordOptions())
+    assert {name: each.speeds_ms.tolist() for name, each in stations.items()} == {
+        "A": [20, 21],
+        "B": [30, 31],
+    }
+
+
+def test_the_direction_of_a_dropped_row_is_not_judged(write):
+    assert_is_the_sample(read_record(write(HEADER + rows() + "2024-01-14,,-9999\n", "r.csv")))
+
+
+def test_a_date_among_noaas_speeds_is_one_bad_cell(write):
+    columns = copy.deepcopy(BY_TIME)
+    columns["s"][next(iter(columns["s"]))] = "2023-02-29"
+    with pytest.warns(InputWarning, match="'2023-02-29' is not a number"):
+        assert read_record(write(columns, "r.json")).speeds_ms == pytest.approx(SPEEDS[1:])
+
+
+def test_netcdf_without_its_extra_says_how_to_install_it(write, monkeypatch):
+    monkeypatch.setitem(sys.modules, "netCDF4", None)
+    with pytest.raises(InputError, match=r"reading NetCDF needs the extra 'netcdf'.*pip install"):
+        read_record(write(b"CDF\x01", "r.nc"))

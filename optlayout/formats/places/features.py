@@ -114,7 +114,7 @@ def _simple_ring(points: Points, crs: str | None) -> Ring:
     if len(kept) > 1 and (given_m[kept[-1]] == given_m[0]).all():
         kept = kept[:-1]
     corners_m = given_m[kept]
-    hull = shapely.MultiPoint(corners_m).convex_hull
+    hull = shapely.multipoints(corners_m).convex_hull
     if hull.area <= max(1e-12 * hull.length**2, _SAME_PLACE_M**2):
         raise InputError(f"{points.where}: encloses no area; give at least 3 corners that are not in a line")
     if not shapely.LinearRing(corners_m).is_simple and (crossing := _first_crossing(corners_m)):

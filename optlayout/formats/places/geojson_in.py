@@ -126,6 +126,11 @@ class GeoJson:
         return Points(xy, where, self._crs)
 
 
+def _text(value: object) -> str:
+    """GIS programs often keep an id in a field of real numbers."""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)[:200]
+
+
 def _shapes(item: Any, where: str, name: str, kind: str | None, depth: int) -> Iterator[_Shape]:
     """Every single geometry, with the id and kind of its feature."""
     if depth > MAX_DEPTH:
@@ -137,9 +142,9 @@ def _shapes(item: Any, where: str, name: str, kind: str | None, depth: int) -> I
         )
     if form == "Feature":
         properties = item.get("properties") if isinstance(item.get("properties"), dict) else {}
-        texts = {name_key(k): str(v) for k, v in properties.items() if isinstance(v, str | int | float)}
+        texts = {name_key(k): _text(v) for k, v in properties.items() if isinstance(v, str | int | float)}
         names = [texts.get(name_key(key), "") for key in ID_NAMES] + [item.get("id")]
-        name = next((clean_text(str(each)[:200]) for each in names if each not in (None, "")), "")
+        name = next((clean_text(_text(each)) for each in names if each not in (None, "")), "")
         kind = kind_in([texts.get(key, "") for key in KIND_NAMES], name)
         if item.get("geometry") is not None:
             yield from _shapes(

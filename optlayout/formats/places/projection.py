@@ -167,7 +167,10 @@ def _transformer(source: str, target: str) -> "pyproj.Transformer":
     """Making one takes far longer than a polygon's corners do."""
     import pyproj
 
-    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    systems = pyproj.CRS(source), pyproj.CRS(target)
+    if not all(system.is_geographic or system.is_projected for system in systems):
+        raise ValueError("not a map")  # heights, say, which PROJ would convert into nonsense
+    return pyproj.Transformer.from_crs(*systems, always_xy=True)
 
 
 @contextmanager

@@ -83,6 +83,8 @@ def _tables(data: Any, units: Any, depth: int) -> Iterator[_Found]:
         yield _Found(data, len(data), len(set().union(*data)), units)
     if not isinstance(data, dict) or depth > 3:
         return
+    if not units and isinstance(data.get("units"), dict):  # beside the columns themselves
+        units = data["units"]
     lists = {key: value for key, value in data.items() if isinstance(value, list) and _are_cells(value)}
     if len(lengths := set(map(len, lists.values()))) == 1:
         yield _Found(lists, lengths.pop(), len(lists), units)

@@ -1,6 +1,5 @@
 """Open a NetCDF file, which may be damaged or declare far more than it holds."""
 
-import math
 import os
 import warnings
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optlayout.errors import InputError, missing_extra
+from optlayout.formats.netcdf_header import require_sound_header
 from optlayout.formats.table import MAX_COLUMNS, MAX_ROWS, heading
 from optlayout.formats.text import past_limit, read_start
 
@@ -40,6 +40,7 @@ def opened(path: Path) -> Iterator["Dataset"]:
         except ImportError:
             raise missing_extra(f"{path}: reading NetCDF", "netcdf") from None
         try:
+            require_sound_header(path)
             # An absolute path cannot be taken for the address of a remote data set.
             with netCDF4.Dataset(path.resolve()) as file:
                 _check_sizes(path, file)
@@ -47,7 +48,10 @@ def opened(path: Path) -> Iterator["Dataset"]:
                     warnings.simplefilter("ignore")
                     store = xarray.backends.NetCDF4DataStore(file)
                     data = xarray.open_dataset(store, decode_timedelta=False, cache=False)
-                yield data
+                # xarray cannot select along a dimension that a variable has twice, as a covariance does.
+                yield data.drop_vars(
+                    [n for n, each in data.variables.items() if len(set(each.dims)) < each.ndim]
+                )
         except InputError:
             raise
         except _FAULTS as error:
@@ -63,7 +67,3 @@ def _check_sizes(path: Path, file: "netCDF4.Dataset") -> None:
         raise past_limit(path, MAX_COLUMNS, "variables", "keep those that are needed")
     if sum(map(len, file.dimensions.values())) > MAX_ROWS:
         raise past_limit(path, MAX_ROWS, "steps along its dimensions", "cut out the part that is needed")
-    if file.data_model.startswith("NETCDF3"):  # the library would fill in zeros
-        declared = sum(math.prod(each.shape) * each.dtype.itemsize for each in file.variables.values())
-        if declared > path.stat().st_size:
-            raise InputError(f"{path}: shorter than its header says, so it was cut off; fetch it again")

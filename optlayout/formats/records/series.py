@@ -16,7 +16,7 @@ from optlayout.formats.records.choices import Flow
 from optlayout.formats.records.options import Dialect, RecordOptions
 from optlayout.formats.records.samples import Mask, cell_values, chosen_rows, direction_values, time_order
 from optlayout.formats.records.times import RowTimes, read_times, time_columns
-from optlayout.formats.table import Table
+from optlayout.formats.table import Table, heading
 from optlayout.formats.text import past_limit
 from optlayout.model.record import Convention, Reading, Record
 
@@ -83,7 +83,8 @@ class RecordTable:
         column = self.table.column(station) if station else self._grouping_column
         groups = {"": self._rows}
         if column:
-            codes, stations = pd.factorize(np.array(self.table.text(column), dtype=object)[self._rows])
+            cells = pd.Series(self.table.text(column)).iloc[self._rows]
+            codes, stations = pd.factorize(cells.map({cell: heading(cell) for cell in set(cells)}))
             if len(stations) * len(flows) > MAX_SERIES:
                 raise past_limit(self.table.path, MAX_SERIES, f"series by '{column}'", "split the file")
             parts = np.split(self._rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
@@ -104,7 +105,7 @@ class RecordTable:
 
     @cached_property
     def _time_columns(self) -> dict[str, str]:
-        return time_columns(self.table, self.options)
+        return time_columns(self.table, self.options, (self.dialect.speed, self.dialect.direction))
 
     @cached_property
     def _times(self) -> RowTimes:
@@ -120,7 +121,8 @@ class RecordTable:
 
     @cached_property
     def _labels(self) -> choices.Labels:
-        columns = [column for column in self.table.columns if column not in self._time_columns.values()]
+        times = self._time_columns.values()
+        columns = [column for column in self.table.columns if column not in times]
         return {column: f"{column} {self.table.units[column]}".strip() for column in columns}
 
     @cached_property

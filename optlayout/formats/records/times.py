@@ -1,6 +1,7 @@
 """Find a table's times: in one column, in a date and a time of day, or in a column for each part."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,8 +36,11 @@ class RowTimes:
     fault: str | None = None
 
 
-def time_columns(table: Table, options: RecordOptions) -> dict[str, str]:
-    """By role: `stamp` and perhaps `clock`, or `year`, `month` and so on."""
+def time_columns(table: Table, options: RecordOptions, taken: Container[str | None] = ()) -> dict[str, str]:
+    """By role: `stamp` and perhaps `clock`, or `year`, `month` and so on.
+
+    The columns `taken` keep their own jobs, even if one begins with what looks like a date.
+    """
     if options.time:
         return {"stamp": table.column(options.time)}
     parts = {part: column for part, names in _PARTS.items() if (column := table.find(*names))}
@@ -45,12 +49,12 @@ def time_columns(table: Table, options: RecordOptions) -> dict[str, str]:
         both = [column for column in table.columns if re.fullmatch(r"mm( \(\d+\))?", column.lower())]
         both.sort(key=lambda column: abs(table.columns.index(column) - table.columns.index(parts["year"])))
         parts |= dict(zip([part for part in ("month", "minute") if part not in parts], both, strict=False))
-    first = {column: table.first_cell(column) for column in table.columns}
+    first = {column: table.first_cell(column) for column in table.columns if column not in taken}
     clocks = [column for column, cell in first.items() if _CLOCK.match(cell)]
     clock = {"clock": clocks[0]} if clocks else {}
     if {"year", "month", "day"} <= set(parts):
         return parts if "hour" in parts else parts | clock
-    named = [column for column in table.columns if _STAMP.search(name_key(column)) and column not in clocks]
+    named = [column for column in first if _STAMP.search(name_key(column)) and column not in clocks]
     written = [column for column, cell in first.items() if is_date(cell) and column not in clocks]
     if not written and "year" in parts:
         return {part: parts[part] for part in ("year", "month") if part in parts}

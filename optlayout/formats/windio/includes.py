@@ -10,6 +10,7 @@ import numpy as np
 from optlayout.errors import InputError, missing_extra
 from optlayout.formats.document import Allowance, Document, read_with_includes
 from optlayout.formats.limits import MAX_DEPTH, MAX_INCLUDES, MAX_NETCDF_VALUES, MAX_VALUES, over_limit
+from optlayout.formats.netcdf_header import require_sound_header
 from optlayout.formats.yaml_in import Include, weight
 
 TOO_LARGE = object()  # stands for a NetCDF variable that was left unread
@@ -70,6 +71,7 @@ class Includes:
             raise missing_extra(f"{path}: reading NetCDF", "netcdf") from None
         data = {}
         try:
+            require_sound_header(path)
             # An absolute path, which the library cannot take for a server's address.
             with netCDF4.Dataset(path.resolve()) as dataset:
                 for name, variable in sorted(dataset.variables.items(), key=lambda pair: _count(pair[1])):
@@ -77,6 +79,8 @@ class Includes:
                     values = _values(variable) if self._netcdf_values <= MAX_NETCDF_VALUES else TOO_LARGE
                     dims = list(variable.dimensions)
                     data[name] = values if dims in ([name], []) else {"data": values, "dims": dims}
+        except InputError:
+            raise
         except (OSError, ValueError, TypeError, LookupError, AttributeError, RuntimeError):
             raise InputError(f"{path}: not a NetCDF file, or cut off; copy it again") from None
         return Document(data, str(path), path.parent)
