@@ -1,6 +1,7 @@
 """Give each cable of a design its type."""
 
 import math
+from collections.abc import Iterable
 
 from optlayout.arrays import Floats
 from optlayout.errors import InputError, suggest
@@ -13,6 +14,9 @@ from optlayout.model.limits import overload_penalty
 from optlayout.model.nde import curtailed_mw, total_of
 from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.model.supply_tree import SupplyTree
+
+# Pairs of cables that one fault may overload together, over all faults. 10,000 turbines in rings of 40 have half that.
+_MOST_PAIRS_WEIGHED = 20_000_000
 
 
 def choose_cable_types(case: Case, design: Design, mean_mw: Floats, rms_mw: Floats) -> list[CableType]:
@@ -33,18 +37,17 @@ def choose_cable_types(case: Case, design: Design, mean_mw: Floats, rms_mw: Floa
     tree = SupplyTree(design_grid(design, electrical, lengths_m, [math.inf] * len(lengths_m)))
     rating_mw = {kind: kind.rating_mw(voltage_kv, power_factor) for kind in catalogue.values()}
     worth_per_mw = HOURS_PER_YEAR * case.economics.worth_per_yearly_mwh
+    price = {kind: electrical.cable_cost_per_km(kind, voltage_kv) for kind in catalogue.values()}
+    loss = {kind: kind.loss_per_km_mw2(voltage_kv, power_factor) for kind in catalogue.values()}
     offers = []
     for cable, length_m, body in zip(network.cables, lengths_m, tree.bodies, strict=False):
         load_mw = body.units.bit_count() * case.turbine.rated_power_mw
         able = [kind for kind, mw in rating_mw.items() if not overload_penalty(load_mw, mw)]
         kinds = [catalogue[cable.type]] if cable.type else able or [max(rating_mw, key=rating_mw.__getitem__)]
         heating = total_of(body.units, rms_mw) ** 2 * worth_per_mw
-        per_km = [
-            electrical.cable_cost_per_km(kind, voltage_kv)
-            + kind.loss_per_km_mw2(voltage_kv, power_factor) * heating
-            for kind in kinds
-        ]
-        offers.append({kind: cost * length_m / 1e3 for kind, cost in zip(kinds, per_km, strict=True)})
+        offer = {kind: (price[kind] + loss[kind] * heating) * length_m / 1e3 for kind in kinds}
+        least_mw = rating_mw[min(offer, key=offer.__getitem__)]  # a weaker one that costs more never pays
+        offers.append({kind: cost for kind, cost in offer.items() if rating_mw[kind] >= least_mw})
     return _least_cost(case, offers, rating_mw, single_faults(tree), mean_mw)
 
 
@@ -52,20 +55,26 @@ def _least_cost(
     case: Case,
     offers: list[dict[CableType, float]],
     rating_mw: dict[CableType, float],
-    faults: list[Fault],
+    faults: Iterable[Fault],
     mean_mw: Floats,
 ) -> list[CableType]:
     """Weigh each cable's own cost against the power it holds back when a tie is closed.
 
     A larger cable may pay only if its neighbours grow too, so this descends one cable at a time from both
-    the cheapest and the largest types, and keeps the better end.
+    the cheapest and the largest types, and keeps the better end. Rings too long for that get the cheapest.
     """
-    curtailments = [_Curtailment(case, fault, mean_mw, len(offers)) for fault in faults if fault.bottlenecks]
+    by_cost = [sorted(offer.items(), key=lambda item: item[1]) for offer in offers]
+    cheapest = [offer[0][0] for offer in by_cost]
+    least_mw, curtailments, pairs = [rating_mw[kind] for kind in cheapest], [], 0
+    for fault in faults:
+        if fault.bottlenecks and (curtailment := _Curtailment(case, fault, mean_mw, least_mw)).cables:
+            curtailments.append(curtailment)
+            if (pairs := pairs + len(curtailment.cables) ** 2) > _MOST_PAIRS_WEIGHED:
+                return cheapest
     through: list[list[_Curtailment]] = [[] for _ in offers]
     for curtailment in curtailments:
         for section in curtailment.cables:
             through[section].append(curtailment)
-    by_cost = [sorted(offer.items(), key=lambda item: item[1]) for offer in offers]
 
     def descend(types: list[CableType]) -> tuple[float, list[CableType]]:
         ratings_mw, unsettled = [rating_mw[kind] for kind in types], [True] * len(types)
@@ -91,7 +100,6 @@ def _least_cost(
         own_costs = sum(offer[kind] for offer, kind in zip(offers, types, strict=True))
         return own_costs + sum(c.cost(ratings_mw) for c in curtailments), types
 
-    cheapest = [offer[0][0] for offer in by_cost]
     if not curtailments:
         return cheapest
     largest = [max(offer, key=rating_mw.__getitem__) for offer in offers]
@@ -99,17 +107,18 @@ def _least_cost(
 
 
 class _Curtailment:
-    """What one fault's bottlenecks cost, for any ratings of the cables among them."""
+    """What one fault's bottlenecks cost, for any ratings of the cables from `least_mw` up."""
 
-    def __init__(self, case: Case, fault: Fault, mean_mw: Floats, cable_count: int) -> None:
+    def __init__(self, case: Case, fault: Fault, mean_mw: Floats, least_mw: list[float]) -> None:
         self._distribution, self._mean_mw = case.energy_model.power_distribution, mean_mw
         self._worth_per_mw = fault.per_year * fault.isolated_h * case.economics.worth_per_yearly_mwh
-        self._cable_count = cable_count
-        self._outside_in = [
-            (b.section, b.units, total_of(b.units, mean_mw) * self._distribution.peak, b.rating_mw)
-            for b in sorted(fault.bottlenecks, key=lambda b: -b.units.bit_count())
-        ]
-        self.cables = [b.section for b in fault.bottlenecks if b.section < cable_count]
+        self._cable_count = count = len(least_mw)
+        self._outside_in = []
+        for section, units, fixed_mw in sorted(fault.bottlenecks, key=lambda b: -b.units.bit_count()):
+            peak_mw = total_of(units, mean_mw) * self._distribution.peak
+            if peak_mw > (least_mw[section] if section < count else fixed_mw):
+                self._outside_in.append((section, units, peak_mw, fixed_mw))
+        self.cables = [section for section, *_ in self._outside_in if section < count]
         self._known: dict[tuple[tuple[int, int, float], ...], float] = {(): 0.0}
 
     def cost(self, ratings_mw: list[float]) -> float:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from optlayout.errors import require_type
 from optlayout.model.design import Network
 from optlayout.model.electrical import Electrical
 from optlayout.model.energy import EnergyModel
@@ -19,12 +20,13 @@ Layout = FixedLayout | RowLayout | FreeLayout | GridLayout
 Objective = Literal["lcc", "aep", "lcoe", "cable-length"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Case:
-    """Complete in itself: it refers to no file, so it can be sent to another machine.
+    """A planning question, from `load_case`. It refers to no file, so it can be sent to another machine.
 
-    `source` is the file or bundled name that it came from, for messages. `wiring` is a fixed layout's own
-    cables. `assumptions` say what filled the gaps of its source, and are repeated with every result.
+    Public, for reading: `name`, `description`, `objective`, `source` (the file or bundled name, for messages),
+    `turbine.diameter_m`, `turbine.rated_power_mw`, and `economics` with its `tariff_per_kwh`, `discount_rate`,
+    `years` and `currency`. The other members are private.
     """
 
     name: str
@@ -39,9 +41,16 @@ class Case:
     description: str = ""
     source: str = "case"
     site: Site = field(default_factory=Site)
-    wiring: Network | None = None
-    assumptions: tuple[str, ...] = ()
+    wiring: Network | None = None  # a fixed layout's own cables
+    assumptions: tuple[str, ...] = ()  # what filled the gaps of its source; repeated with every result
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}>"
 
     @cached_property
     def energy_model(self) -> EnergyModel:
         return EnergyModel(self.turbine, self.resource, self.wake)
+
+
+def require_case(case: Case) -> None:
+    require_type("case", case, Case, "load it with optlayout.load_case")

@@ -2,9 +2,10 @@
 
 from optlayout.model import prices
 from optlayout.model.case import Case
+from optlayout.model.crossings import crossing_cables, places_of
 from optlayout.model.design import Design
 from optlayout.model.layouts import FixedLayout, RowLayout, close_pairs
-from optlayout.model.route_checks import crossing_cables, route_warnings
+from optlayout.model.route_checks import route_warnings
 from optlayout.model.site import EDGE_TOLERANCE_M
 
 
@@ -38,8 +39,7 @@ def network_warnings(case: Case, design: Design) -> list[str]:
     if not isinstance(case.layout, RowLayout):
         warnings += route_warnings(case, design)
     elif crossings := crossing_cables(design):
-        first, second = crossings[0]
-        warnings.append(f"Cables cross in {len(crossings)} place(s), such as {first} and {second}.")
+        warnings.append(f"Cables cross {places_of(crossings)}.")
     if case.economics.currency != "USD" and (parts := _built_in_prices(case, design)):
         warnings.append(
             f"Built-in USD prices ({', '.join(parts)}) are counted as {case.economics.currency} without "
@@ -53,7 +53,8 @@ def network_notes(case: Case, design: Design) -> list[str]:
     notes = []
     parts = _built_in_prices(case, design)
     if parts:
-        notes.append(f"Prices for {', '.join(parts)} are Lundberg's, in USD of 2003.")
+        listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+        notes.append(f"Prices for {listed} are Lundberg's, in USD of 2003.")
     voltage_kv = design.network.voltage_kv
     if "cables" in parts and voltage_kv not in prices.VOLTAGE_CLASSES_KV:
         notes.append(

@@ -4,9 +4,10 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from optlayout.errors import InputError, suggest
+from optlayout.errors import InputError
 from optlayout.model.circuit import design_grid
 from optlayout.model.design import Cable, Design, Device, Network, Transformer
+from optlayout.model.design_checks import require_sound_network
 from optlayout.model.electrical import Electrical
 from optlayout.model.supply_tree import SupplyTree
 
@@ -19,11 +20,11 @@ def with_defaults(design: Design, electrical: Electrical, turbine_mw: float) -> 
         raise InputError("network.voltage_kv: the case offers several voltages; give the design's own")
     network = replace(
         network,
-        voltage_kv=network.voltage_kv or electrical.voltages_kv[0],
+        voltage_kv=electrical.voltages_kv[0] if network.voltage_kv is None else network.voltage_kv,
         substations=network.substations or electrical.substations,
     )
     design = replace(design, network=network)
-    _check_ids(design, network)
+    require_sound_network(design.turbines, network)
     count = len(network.cables)
     tree = SupplyTree(design_grid(design, electrical, [0.0] * count, [math.inf] * count))
     network = replace(
@@ -33,21 +34,6 @@ def with_defaults(design: Design, electrical: Electrical, turbine_mw: float) -> 
         transformers=_transformers(network, electrical, tree, turbine_mw),
     )
     return replace(design, network=network)
-
-
-def _check_ids(design: Design, network: Network) -> None:
-    ids = Counter(node.id for node in (*design.turbines, *network.substations, *network.junctions))
-    for name, uses in ids.items():
-        if uses > 1:
-            raise InputError(f"id: '{name}' names {uses} nodes; give each its own")
-    for index, cable in enumerate(network.cables):
-        for key, name in (("from", cable.start), ("to", cable.end)):
-            if name not in ids:
-                raise InputError(
-                    f"network.cables[{index}].{key}: no node is named '{name}'; {suggest(name, ids)}"
-                )
-        if cable.start == cable.end:
-            raise InputError(f"network.cables[{index}]: both ends are at '{cable.start}'; name two nodes")
 
 
 def _topology_name(network: Network) -> str:

@@ -6,16 +6,20 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from optlayout.arrays import Floats
+from optlayout.errors import InputError
 
+MAX_TURBINES = 10_000
+_FARTHEST_M = 1e9  # beyond any map, and far below where squares overflow
 Device = Literal["breaker", "fuse", "disconnector", "none"]
 Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Node:
-    """A turbine, substation or junction. x points east and y north."""
+    """A turbine, substation or junction. x points east and y north, in metres."""
 
     id: str
     x_m: float
@@ -24,7 +28,11 @@ class Node:
 
 @dataclass(frozen=True)
 class Cable:
-    """`device` sits at `start`, where a tie is open. What is None takes the case's default."""
+    """Joins the nodes with the ids `start` and `end`, by way of the (x, y) points of `bends_m`.
+
+    `type` names one of the case's cables. `device` sits at `start`, where a tie (`normally_open`) is open, and
+    `far_device` at `end`. What is None takes the case's default.
+    """
 
     start: str
     end: str
@@ -41,7 +49,7 @@ class Cable:
 
 @dataclass(frozen=True)
 class Transformer:
-    """`substation` may be None where there is only one."""
+    """One unit, rated in MVA. `substation` is an id, and may be None where there is only one."""
 
     mva: float
     substation: str | None = None
@@ -49,7 +57,7 @@ class Transformer:
 
 @dataclass(frozen=True)
 class Network:
-    """What is None or empty takes the case's default."""
+    """The collection network, at one voltage in kV. What is None or empty takes the case's default."""
 
     cables: tuple[Cable, ...]
     topology: str | None = None
@@ -61,11 +69,21 @@ class Network:
 
 @dataclass(frozen=True)
 class Design:
+    """Where the turbines stand, and the network that joins them, if there is one.
+
+    Take one from a Result, from `load_design` or from `Design.from_positions`.
+    """
+
     turbines: tuple[Node, ...]
     network: Network | None = None
 
+    @classmethod
+    def from_positions(cls, x_m: ArrayLike, y_m: ArrayLike) -> "Design":
+        """Turbines T1, T2, … at these metres east and north, without cables."""
+        return cls(numbered_nodes("T", np.column_stack(checked_positions(x_m, y_m))))
+
     def positions_m(self) -> Floats:
-        """[turbine, 2]"""
+        """[turbine, 2]: metres east and north."""
         return np.array([(turbine.x_m, turbine.y_m) for turbine in self.turbines], dtype=np.float64)
 
     def paths_m(self) -> list[tuple[Point, ...]]:
@@ -77,6 +95,7 @@ class Design:
         return [(place[cable.start], *cable.bends_m, place[cable.end]) for cable in self.network.cables]
 
     def lengths_m(self) -> Floats:
+        """Each cable's length along its path."""
         return np.array([path_length_m(path) for path in self.paths_m()])
 
 
@@ -86,3 +105,31 @@ def path_length_m(path_m: tuple[Point, ...]) -> float:
 
 def numbered_nodes(prefix: str, positions_m: Floats) -> tuple[Node, ...]:
     return tuple(Node(f"{prefix}{number}", x, y) for number, (x, y) in enumerate(positions_m.tolist(), 1))
+
+
+def checked_positions(x_m: ArrayLike, y_m: ArrayLike) -> tuple[Floats, Floats]:
+    x, y = np.atleast_1d(real_array("x_m", x_m), real_array("y_m", y_m))
+    if x.ndim != 1 or x.shape != y.shape or len(x) == 0:
+        raise InputError(
+            f"x_m and y_m have shapes {x.shape} and {y.shape}; give one number each for every turbine"
+        )
+    if len(x) > MAX_TURBINES:
+        raise InputError(f"got {len(x):,} turbines, more than the limit of {MAX_TURBINES:,}; split the farm")
+    if not (np.abs(x).max() <= _FARTHEST_M and np.abs(y).max() <= _FARTHEST_M):
+        raise InputError(
+            f"x_m or y_m holds a NaN or lies beyond {_FARTHEST_M:g}; give finite positions in metres"
+        )
+    return x, y
+
+
+def real_array(name: str, numbers: ArrayLike) -> Floats:
+    """Numbers from a caller. Those that are masked become NaN."""
+    try:
+        array = np.asarray(numbers)
+        if array.dtype.kind in "iufO" and not (array.dtype == object and str in map(type, array.flat)):
+            array = array.astype(np.float64)
+            is_masked = getattr(numbers, "recordmask", None)  # importing numpy.ma to ask would take 10 ms
+            return array if is_masked is None else np.where(is_masked, np.nan, array)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name}: must be lists of real numbers, of equal length; convert them first")

@@ -72,10 +72,8 @@ class Electrical:
         """One substation's export loss: MW at any load, and MW per squared MW carried."""
         if self.export is None:
             return 0.0, 0.0
-        voltage_kv = self.grid_voltage_kv
-        return self.export.charging_loss_mw(voltage_kv), self.export.loss_per_mw2(
-            voltage_kv, self.power_factor
-        )
+        kv = self.grid_voltage_kv
+        return self.export.charging_loss_mw(kv), self.export.loss_per_mw2(kv, self.power_factor)
 
     def transformer_schemes(self, rated_mw: float) -> tuple[TransformerScheme, ...]:
         """The case's own; or the fewest units within the price formula's range, and twice as many."""

@@ -81,6 +81,11 @@ class EnergyModel:
         for_slices(by_table if table else by_speed, len(headings), seconds_per_heading, max_rows=90)
         return moments.sum(axis=0)
 
+    def mean_and_rms_mw(self, positions_m: Floats) -> tuple[Floats, Floats]:
+        """Each turbine's mean and root-mean-square power, for positions [turbine, 2]."""
+        mean_mw, mean_square = self.power_moments(*positions_m.T).T.copy()
+        return mean_mw, np.sqrt(np.maximum(mean_square, 0.0))
+
     @cached_property
     def power_distribution(self) -> PowerDistribution:
         """The distribution of power without wakes."""

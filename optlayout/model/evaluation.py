@@ -9,10 +9,11 @@ from optlayout.arrays import Floats
 from optlayout.errors import InputError
 from optlayout.model import cautions
 from optlayout.model.cable_choice import choose_cable_types
-from optlayout.model.case import Case
+from optlayout.model.case import Case, require_case
 from optlayout.model.circuit import design_grid
 from optlayout.model.defaults import with_defaults
-from optlayout.model.design import Design
+from optlayout.model.design import Design, checked_positions
+from optlayout.model.design_checks import require_sound
 from optlayout.model.electrical import Electrical
 from optlayout.model.faults import single_faults
 from optlayout.model.layouts import RowLayout
@@ -27,14 +28,14 @@ from optlayout.model.supply_tree import SupplyTree
 
 
 def annual_energy(case: Case, x_m: ArrayLike, y_m: ArrayLike) -> Floats:
-    """MWh a year for each turbine at these positions, after wakes and availability."""
-    return case.energy_model.power_moments(*_checked_positions(x_m, y_m))[:, 0] * HOURS_PER_YEAR
+    """MWh a year for each turbine at these metres east and north, after wakes and availability."""
+    require_case(case)
+    return case.energy_model.power_moments(*checked_positions(x_m, y_m))[:, 0] * HOURS_PER_YEAR
 
 
 def evaluate(case: Case, design: Design) -> Result:
     """Every cost and energy term of a design. The result's design has the case's defaults filled in."""
-    if not isinstance(design, Design):
-        raise InputError(f"evaluate needs a Design, such as `result.design`, not {type(design).__name__}")
+    require_sound(design)
     if design.network is None and case.objective in ("lcc", "cable-length"):
         raise InputError(
             f"network: the objective `{case.objective}` needs one; add it to the design, or use `objective: aep`"
@@ -45,9 +46,9 @@ def evaluate(case: Case, design: Design) -> Result:
     else:
         ignored = []
 
-    moments = case.energy_model.power_moments(*_checked_positions(*design.positions_m().reshape(-1, 2).T))
-    turbine_mwh = moments[:, 0] * HOURS_PER_YEAR
-    energy = Energy(len(moments) * case.energy_model.ideal_mw * HOURS_PER_YEAR, float(turbine_mwh.sum()))
+    mean_mw, rms_mw = case.energy_model.mean_and_rms_mw(design.positions_m())
+    turbine_mwh = mean_mw * HOURS_PER_YEAR
+    energy = Energy(len(mean_mw) * case.energy_model.ideal_mw * HOURS_PER_YEAR, float(turbine_mwh.sum()))
     result = Result(
         case=case.name,
         design=design,
@@ -60,15 +61,13 @@ def evaluate(case: Case, design: Design) -> Result:
     )
     violations = layout_violations(case, design)
     if design.network is not None:
-        result, overloaded = _with_network(
-            case, result, moments[:, 0], np.sqrt(np.maximum(moments[:, 1], 0.0))
-        )
+        result, overloaded = _with_network(case, result, mean_mw, rms_mw)
         violations += overloaded
         if not isinstance(case.layout, RowLayout):  # the paper lets a feeder cross a shifted row
             violations += route_violations(case, result.design)
     if case.economics.turbine_cost is not None:
         capital = sum(cost for term, cost in (result.costs or {}).items() if term not in ENERGY_TERMS)
-        lcoe = levelized_cost_per_kwh(case, len(moments), capital, result.energy.net_mwh)
+        lcoe = levelized_cost_per_kwh(case, len(mean_mw), capital, result.energy.net_mwh)
         result = replace(result, lcoe_per_kwh=lcoe)
     return replace(
         result,
@@ -110,12 +109,8 @@ def _with_network(
     cable_cost = loss_mw = 0.0
     for kind, length_m, body in zip(types, lengths_m, tree.bodies, strict=False):
         cable_cost += electrical.cable_cost_per_km(kind, voltage_kv) * length_m / 1e3
-        loss_mw += (
-            kind.loss_per_km_mw2(voltage_kv, power_factor)
-            * length_m
-            / 1e3
-            * total_of(body.units, rms_mw) ** 2
-        )
+        loss_per_mw2 = kind.loss_per_km_mw2(voltage_kv, power_factor) * length_m / 1e3
+        loss_mw += loss_per_mw2 * total_of(body.units, rms_mw) ** 2
     charging_mw, export_per_mw2 = electrical.export_loss_terms()
     for substation in network.substations:
         loss_mw += charging_mw + export_per_mw2 * total_of(tree.nodes[substation.id].units, rms_mw) ** 2
@@ -144,17 +139,3 @@ def _with_network(
         system=System(case.name, tree.grid, mean_mw, np.full(len(mean_mw), turbine_mw), distribution),
     )
     return result, overloads(tree, turbine_mw)
-
-
-def _checked_positions(x_m: ArrayLike, y_m: ArrayLike) -> tuple[Floats, Floats]:
-    try:
-        x, y = np.array(x_m, dtype=np.float64, ndmin=1), np.array(y_m, dtype=np.float64, ndmin=1)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"x_m and y_m must be lists of numbers: {error}") from None
-    if x.ndim != 1 or x.shape != y.shape or len(x) == 0:
-        raise InputError(
-            f"x_m and y_m have shapes {x.shape} and {y.shape}; give one number each for every turbine"
-        )
-    if not (np.isfinite(x).all() and np.isfinite(y).all()):
-        raise InputError("x_m or y_m holds a NaN or an infinity; give finite positions")
-    return x, y

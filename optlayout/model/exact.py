@@ -44,7 +44,7 @@ class Outages:
         """For each unit, the share of the time that it has failed or has no path to the grid."""
         hazards = list(self._unit_hazards)
         for zone in self.zones:
-            for unit in _each(zone.own_units) if zone.own_units else ():
+            for unit in _each(zone.own_units):
                 hazards[unit] += self._hazard[zone.rank]
         return -np.expm1(-np.array(hazards))
 
@@ -60,9 +60,8 @@ class Outages:
     def left_out(self) -> Iterator[tuple[float, int]]:
         """For each loop, a bound on the probability of the states dropped or simplified so far, and its units."""
         for loop, states in self.states.items():
-            if probability := states.found.left_out + float(
-                states.found.probabilities[self._simplified[loop]].sum()
-            ):
+            simplified = float(states.found.probabilities[self._simplified[loop]].sum())
+            if probability := states.found.left_out + simplified:
                 yield min(probability, 1.0), loop.units
 
     def _hazards_of_zones(self) -> list[float]:
@@ -82,11 +81,11 @@ class Outages:
 
     def _flow(self, unit_mw: Floats, spreads: Spreads, whole: bool) -> tuple[Spread, float]:
         """What reaches the grid, and the mean held back. Unless `whole`, only what meets a rating is followed."""
-        peak, powers_mw = float(spreads.levels[-1]), unit_mw.tolist()
+        peaks_mw, powers_mw = spreads.levels[-1] * unit_mw, unit_mw.tolist()
         rated = {
             loop
             for loop, mw in self._weakest_mw.items()
-            if mw < math.inf and mw < total_of(loop.units, peak * unit_mw)
+            if mw < math.inf and mw < total_of(loop.units, peaks_mw)
         }
         if not (whole or rated or any(zone.weakened for zone in self.zones)):
             return spreads.nothing, 0.0
@@ -120,9 +119,8 @@ class Outages:
                 loops_left -= 1
             if not followed[zone.rank]:
                 continue
-            if zone.own_units:
-                for unit in _each(zone.own_units):
-                    parts.append((spreads.unit(powers_mw[unit]), self._unit_hazards[unit]))
+            for unit in _each(zone.own_units):
+                parts.append((spreads.unit(powers_mw[unit]), self._unit_hazards[unit]))
             for branch in zone.branches:
                 if branch in gathered:
                     spread, hazard = gathered.pop(branch)

@@ -1,14 +1,14 @@
 """What faults do: protection trips, the faulted zones are isolated, and ties bring back the rest."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from optlayout.model.grid import Failure, Grid
 from optlayout.model.supply_tree import SupplyTree, Vertex
 
 
-@dataclass(frozen=True)
-class Bottleneck:
+class Bottleneck(NamedTuple):
     """A section that carries more, or can carry less, until the repair."""
 
     section: int
@@ -34,8 +34,12 @@ class Fault:
     cut_off: int = 0
 
 
-def single_faults(tree: SupplyTree) -> list[Fault]:
-    faults = []
+def single_faults(tree: SupplyTree) -> Iterator[Fault]:
+    """One at a time, since all the bottlenecks of long rings would not fit in memory together."""
+    above_ties: set[Vertex | None] = set(tree.ties_at)
+    for vertex in reversed(tree.vertices):
+        if vertex in above_ties:
+            above_ties.add(vertex.parent)
     for part in tree.vertices:
         per_year = part.failure.per_year
         if per_year == 0:
@@ -44,24 +48,21 @@ def single_faults(tree: SupplyTree) -> list[Fault]:
             assert part.section is not None
             for index in range(len(bank_mw)):
                 rest = Bottleneck(part.section, part.units, sum(bank_mw[:index] + bank_mw[index + 1 :]))
-                faults.append(Fault(part, per_year, 0.0, part.failure.repair_h, 0, 0, (rest,)))
+                yield Fault(part, per_year, 0.0, part.failure.repair_h, 0, 0, (rest,))
             continue
         zone = part.root_of_zone
         assert zone is not None
         tripped_h, waiting_h, isolated_h = stage_hours(tree.grid, part.failure)
-        lost, carried = restore(tree, (zone,))
+        lost, carried = restore(tree, (zone,)) if zone in above_ties else (zone.units, {})
         tripped = 0
         for guard in guards(tree, part):
             tripped |= guard.units
         limits = bottlenecks(tree, carried)
-        faults.append(
-            Fault(part, per_year, tripped_h, isolated_h, tripped, lost, limits, waiting_h, zone.units)
-        )
+        yield Fault(part, per_year, tripped_h, isolated_h, tripped, lost, limits, waiting_h, zone.units)
     for unit, node in enumerate(tree.grid.units):
         if (failure := tree.grid.unit_failures.get(node)) and failure.per_year:
             part = Vertex(node, "unit", failure)
-            faults.append(Fault(part, failure.per_year, 0.0, failure.repair_h, 0, 1 << unit, ()))
-    return faults
+            yield Fault(part, failure.per_year, 0.0, failure.repair_h, 0, 1 << unit, ())
 
 
 def stage_hours(grid: Grid, failure: Failure) -> tuple[float, float, float]:
@@ -96,10 +97,9 @@ def restore(tree: SupplyTree, zones: Collection[Vertex]) -> tuple[int, dict[Vert
     lost = 0
     for zone in zones:
         lost |= zone.units
-    if not tree.ties:
-        return lost, {}
     island_of = _islands_below(zones)
-    ties = [tie for tie in tree.ties if tie.device in island_of or tie.node in island_of]
+    reached = {index for side in island_of.keys() & tree.ties_at.keys() for index in tree.ties_at[side]}
+    ties = [tree.ties[index] for index in sorted(reached)]
     ties.sort(key=lambda tie: -tree.grid.sections[tie.device.section or 0].rating_mw)
 
     carried: dict[Vertex, int] = {}

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 from optlayout.model.case import Case
 from optlayout.model.design import Design
-from optlayout.model.layouts import FixedLayout, RowLayout, close_pairs
+from optlayout.model.layouts import FixedLayout, RowLayout, close_neighbours
 from optlayout.model.site import EDGE_TOLERANCE_M
 from optlayout.model.supply_tree import SupplyTree
 
 # Far above any real cost in any currency, yet a float still shows a change of a few hundred beneath it.
 PENALTY = 1e18
 ROW_EDGE_TOLERANCE_M = 1e-4  # a search may return any feasible shift, so rows get no allowance for rounding
+_RATING_SLACK = 1 + 1e-9
+_MOST_PAIRS_NAMED = 1000
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,12 @@ class Violation:
 
 
 def overload_penalty(load_mw: float, rating_mw: float) -> float:
-    return PENALTY * load_mw / rating_mw if load_mw > rating_mw * (1 + 1e-9) else 0.0
+    return PENALTY * load_mw / rating_mw if load_mw > rating_mw * _RATING_SLACK else 0.0
+
+
+def turbines_carried(rating_mw: float, turbine_mw: float) -> int:
+    """The most that bring no overload."""
+    return int(rating_mw * _RATING_SLACK / turbine_mw)
 
 
 def shortfall_penalty(placed: int, wanted: int | None) -> float:
@@ -71,10 +78,16 @@ def layout_violations(case: Case, design: Design) -> list[Violation]:
 
 
 def _crowding(design: Design, min_spacing_m: float) -> list[Violation]:
-    ids = [turbine.id for turbine in design.turbines]
-    return [
-        Violation(
-            f"spacing: {ids[a]} and {ids[b]} are {gap_m:.4g} m apart, under {min_spacing_m:.4g} m", PENALTY
-        )
-        for a, b, gap_m in close_pairs(design.positions_m(), min_spacing_m)
-    ]
+    ids, unnamed = [turbine.id for turbine in design.turbines], 0
+    messages: list[str] = []
+    for first, seconds, gaps_m in close_neighbours(design.positions_m(), min_spacing_m):
+        room = _MOST_PAIRS_NAMED - len(messages)
+        messages += [
+            f"spacing: {ids[first]} and {ids[second]} are {gap_m:.4g} m apart, under {min_spacing_m:.4g} m"
+            for second, gap_m in zip(seconds[:room], gaps_m[:room], strict=True)
+        ]
+        unnamed += len(seconds[room:])
+    violations = [Violation(message, PENALTY) for message in messages]
+    if unnamed:
+        violations.append(Violation(f"crowding: {unnamed:,} more pairs stand too close", PENALTY * unnamed))
+    return violations

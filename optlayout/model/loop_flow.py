@@ -77,7 +77,7 @@ class LoopFlow:
             if spreads.work > work_limit:
                 self.simplified[chosen[done:]] = True
                 break
-            spreads.work += 20 + 2 * len(elements) + len(self.tree.ties) / 4
+            spreads.work += 20 + 2 * len(elements)
             live = found.live[state].tolist()
             out = [zone for zone, element in zip(self.loop.zones, elements, strict=True) if not live[element]]
             live_units, limits = self._limits(out)
@@ -129,10 +129,8 @@ class LoopFlow:
         """The states that `_limited` has not taken."""
         spreads, states = self.spreads, self.states
         work_limit = spreads.work + self.allowance / 2
-        feeds, elements = (
-            list(self.feeds.values()),
-            np.array([states.element_of[zone] for zone in self.feeds]),
-        )
+        feeds = list(self.feeds.values())
+        elements = np.array([states.element_of[zone] for zone in self.feeds])
         pending = np.flatnonzero(self._pending)
         if not all(feed.is_certain for feed in feeds):
             kind_of = {feed: kind for kind, feed in enumerate(dict.fromkeys(feeds))}
@@ -140,7 +138,8 @@ class LoopFlow:
             # States with as many live feeds of each kind deliver the same, and get the same code.
             codes = np.zeros(len(states.parents), np.uint64)
             codes[elements] = np.frombuffer(Random(0).randbytes(8 * len(kind_of)), np.uint64)[kinds]
-            _, first, group = np.unique(summed_codes(states.found.live, codes)[pending], True, True)
+            sums = summed_codes(states.found.live, codes)[pending]
+            _, first, group = np.unique(sums, return_index=True, return_inverse=True)
             shares = np.bincount(group, states.found.probabilities[pending])
             rest = np.ones(len(first), np.bool_)
             for done, index in enumerate(np.argsort(-shares, kind="stable").tolist()):
@@ -148,11 +147,8 @@ class LoopFlow:
                     break
                 spreads.work += 10 + len(kind_of)
                 rest[index] = False
-                counts = (
-                    np.bincount(kinds, states.found.live[pending[first[index]], elements])
-                    .astype(int)
-                    .tolist()
-                )
+                is_live = states.found.live[pending[first[index]], elements]
+                counts = np.bincount(kinds, is_live).astype(int).tolist()
                 yield float(shares[index]), spreads.total(list(map(spreads.times, kind_of, counts)))
             pending = pending[rest[group]]
             self.simplified[pending] = True

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optlayout.arrays import Floats, Indices, Ints
+from optlayout.errors import InputError
 from optlayout.kernels.live_states import chances_out, explore
 from optlayout.model.blocks import Loop, Zone
 
@@ -17,6 +18,11 @@ Flags = NDArray[np.bool_]
 _Graph = tuple[Indices, Indices, Indices, Indices, Floats]  # the first arguments of `explore`
 # A state of a larger loop counts as several against the limit, which then bounds time and memory.
 _CELLS_PER_STATE = 200
+MAX_LOOP_ZONES = 10_000  # memory grows with the square
+
+
+class LoopTooLarge(InputError):
+    """Past the limit of the exact order. The first order still works."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,11 @@ class LoopStates:
 
 def loop_states(loop: Loop, max_states: int, known: dict[Hashable, Enumeration]) -> LoopStates:
     """Equal loops share one enumeration through `known`."""
+    if len(loop.zones) > MAX_LOOP_ZONES:
+        raise LoopTooLarge(
+            f"ties join {len(loop.zones):,} switches and zones into one mesh, more than the exact order's limit of "
+            f"{MAX_LOOP_ZONES:,}; use --order 1"
+        )
     element_of, parents = _elements(loop)
     links = (
         *list(enumerate(parents))[1:],

@@ -5,6 +5,7 @@ The built-in prices are Lundberg's (Chalmers report 30R, 2003) in USD of 2003, a
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 # kV: A and B in USD/km, C as Huang prints it, and C with the exchange rate taken out of the exponent.
@@ -24,6 +25,7 @@ TRANSFORMER_LOW_SIDE_KV = (10.5, 77.0)
 TRANSFORMER_HIGH_SIDE_KV = (47.0, 140.0)
 
 
+@lru_cache
 def voltage_class_kv(voltage_kv: float) -> float:
     return min(VOLTAGE_CLASSES_KV, key=lambda kv: abs(math.log(kv / voltage_kv)))
 

@@ -1,21 +1,20 @@
 """A site as one shape."""
 
 import math
-from typing import Any
 
 import numpy as np
 import shapely
 
 from optlayout.arrays import Floats
-from optlayout.model.site import Circle, Site, shape_of
+from optlayout.model.site import Area, Circle, Site, shape_of
 
 _CIRCLE_QUARTER = 128  # edges
 
 
-def allowed_region(site: Site) -> Any:
+def allowed_region(site: Site) -> shapely.Geometry:
     """The boundary less the exclusions, as a shapely shape. A circle's polygon errs on the allowed side."""
 
-    def merged(areas: Any, stretch: float) -> Any:
+    def merged(areas: tuple[Area, ...], stretch: float) -> shapely.Geometry:
         return shapely.union_all(
             [
                 shapely.Point(area.center_m).buffer(area.radius_m * stretch, quad_segs=_CIRCLE_QUARTER)
@@ -30,7 +29,7 @@ def allowed_region(site: Site) -> Any:
     )
 
 
-def cell_centres_m(region: Any, cell_m: float) -> Floats:
+def cell_centres_m(region: shapely.Geometry, cell_m: float) -> Floats:
     """The centres in the region of square cells that tile it from its south-west corner, row by row."""
     west, south, east, north = region.bounds
     x_m, y_m = np.meshgrid(

@@ -1,7 +1,8 @@
 """Outage indices of a network, to first order or exactly."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -15,7 +16,7 @@ from optlayout.model.grid import Grid
 from optlayout.model.nde import curtailed_mw, fault_nde_mwh, total_of
 from optlayout.model.power_distribution import PowerDistribution
 from optlayout.model.resource import HOURS_PER_YEAR
-from optlayout.model.supply_tree import SupplyTree, members
+from optlayout.model.supply_tree import SupplyTree, Vertex, members
 
 Order = Literal[1, "exact"]
 _STATES_BESIDE_A_RESULT = 40_000
@@ -98,20 +99,15 @@ class Reliability:
     @cached_property
     def parts(self) -> list[PartLoss]:
         """The costliest first. Energy lost to overlapping faults belongs to no one part, so these are first order."""
-        system, faults_of = self.system, defaultdict(list)
+        system = self.system
+        losses: dict[Vertex, PartLoss] = {}
         for fault in single_faults(SupplyTree(system.grid)):
-            faults_of[fault.part].append(fault)
-        losses = [
-            PartLoss(
-                part.name,
-                {"body": "section", "node": "busbar"}.get(part.kind, part.kind),
-                sum(fault.per_year for fault in faults),
-                part.failure.repair_h,
-                sum(fault_nde_mwh(fault, system.mean_mw, system.distribution) for fault in faults),
-            )
-            for part, faults in faults_of.items()
-        ]
-        return sorted(losses, key=lambda loss: -loss.nde_mwh)
+            part = fault.part
+            kind = {"body": "section", "node": "busbar"}.get(part.kind, part.kind)
+            before = losses.get(part) or PartLoss(part.name, kind, 0.0, part.failure.repair_h, 0.0)
+            nde_mwh = before.nde_mwh + fault_nde_mwh(fault, system.mean_mw, system.distribution)
+            losses[part] = replace(before, per_year=before.per_year + fault.per_year, nde_mwh=nde_mwh)
+        return sorted(losses.values(), key=lambda loss: -loss.nde_mwh)
 
 
 def reliability(system: System, order: Order = "exact", max_states: int = MAX_STATES) -> Reliability:
@@ -134,8 +130,16 @@ def reliability(system: System, order: Order = "exact", max_states: int = MAX_ST
             "is likely too low. Raise --states, or compare with --order 1."
         )
     return Reliability(
-        *(system, order, nde.mwh, curtailed_mwh, outage_h, capacity_mw, probabilities),
-        *(left_out, nde.bound_mwh, tuple(warnings)),
+        system=system,
+        order=order,
+        nde_mwh=nde.mwh,
+        curtailed_mwh=curtailed_mwh,
+        outage_h=outage_h,
+        capacity_mw=capacity_mw,
+        probabilities=probabilities,
+        left_out_probability=left_out,
+        nde_bound_mwh=nde.bound_mwh,
+        warnings=tuple(warnings),
     )
 
 
@@ -156,11 +160,12 @@ def _exact_energy(system: System, outages: Outages) -> tuple[Floats, float, Exac
     return outage_h, curtailed_mwh, nde
 
 
-def _first_order(system: System, faults: list[Fault]) -> Reliability:
+def _first_order(system: System, faults: Iterable[Fault]) -> Reliability:
     count, total_mw, steady = len(system.mean_mw), float(system.rated_mw.sum()), PowerDistribution.constant()
-    outage_h, curtailed_mwh = np.zeros(count), 0.0
+    outage_h, curtailed_mwh, nde_mwh = np.zeros(count), 0.0, 0.0
     hours_at: dict[float, float] = defaultdict(float)
     for fault in faults:
+        nde_mwh += fault_nde_mwh(fault, system.mean_mw, system.distribution)
         held_mw = curtailed_mw(fault.bottlenecks, system.mean_mw, system.distribution)
         curtailed_mwh += fault.per_year * fault.isolated_h * held_mw
         for units, hours, limited_mw in (
@@ -180,7 +185,6 @@ def _first_order(system: System, faults: list[Fault]) -> Reliability:
     else:
         hours_at[round(total_mw, 9)] += HOURS_PER_YEAR - short_h
     capacity_mw, hours_a_year = np.array(sorted(hours_at.items())).T
-    nde_mwh = sum((fault_nde_mwh(fault, system.mean_mw, system.distribution) for fault in faults), 0.0)
     probabilities = hours_a_year / hours_a_year.sum()
     return Reliability(
         system, 1, nde_mwh, curtailed_mwh, outage_h, capacity_mw, probabilities, warnings=tuple(warnings)

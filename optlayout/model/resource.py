@@ -95,9 +95,8 @@ def gauss_nodes(edges: Floats, order: int) -> tuple[Floats, Floats]:
     unit_nodes, unit_weights = np.polynomial.legendre.leggauss(order)
     half = np.diff(edges)[..., None] / 2
     shape = (*edges.shape[:-1], -1)
-    return (edges[..., :-1, None] + half * (unit_nodes + 1)).reshape(shape), (half * unit_weights).reshape(
-        shape
-    )
+    nodes = edges[..., :-1, None] + half * (unit_nodes + 1)
+    return nodes.reshape(shape), (half * unit_weights).reshape(shape)
 
 
 def speed_nodes(distribution: Distribution, splits_ms: Floats, order: int) -> tuple[Floats, Floats]:

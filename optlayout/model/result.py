@@ -1,15 +1,19 @@
 """A design with every cost and energy term."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from optlayout.model.design import Design
+from optlayout.model.loop_states import LoopTooLarge
 from optlayout.model.reliability import ExactNde, System, exact_nde
 
 
 @dataclass(frozen=True)
 class Energy:
-    """Yearly energy of the whole farm. Each figure includes turbine availability."""
+    """MWh a year for the whole farm, each with turbine availability. `ideal_mwh` is without wakes, and
+    `nde_mwh` is what outages keep from the grid, to first order.
+    """
 
     ideal_mwh: float
     after_wake_mwh: float
@@ -18,17 +22,20 @@ class Energy:
 
     @property
     def net_mwh(self) -> float:
+        """What reaches the grid."""
         return self.after_wake_mwh - self.line_loss_mwh - self.nde_mwh
 
     @property
     def efficiency(self) -> float:
+        """The share of the ideal energy that wakes leave."""
         return self.after_wake_mwh / self.ideal_mwh if self.ideal_mwh else 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Run:
     """How a design was found. `trace` holds (evaluations, seconds, objective) at each improvement.
 
+    `seconds` is the search alone, and `bits` the genome, where that is a bit string.
     `fine_energy_mwh` is a placed layout's energy after wakes on 1° direction bins, if the case's are coarser.
     """
 
@@ -43,13 +50,15 @@ class Run:
     trace: tuple[tuple[int, float, float], ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Result:
-    """`costs` are present worths that sum to `lcc`; both are None without a network.
+    """A design, with the case's defaults filled in, and all its terms. `case` is the case's name.
 
-    `objective` is what solvers minimize, so it includes the penalty of an infeasible design.
-    `cable_loading` is each cable's load at rated power, as a share of its rating. `system` is the network
-    as `reliability` takes it.
+    `costs` are present worths in `currency` that sum to `lcc`; both are None without a network. `lcoe_per_kwh` is
+    None without a turbine cost. `objective` is what solvers minimize, so it includes the penalty of an infeasible
+    design. `turbine_energy_mwh` is each turbine's in a year, after wakes, and `cable_loading` each cable's load at
+    rated power, as a share of its rating. `violations` say why it is not feasible; `warnings` and `notes` what to
+    know before trusting it. `run` says how a search found it. `system` is private.
     """
 
     case: str
@@ -69,8 +78,13 @@ class Result:
 
     @cached_property
     def exact_nde(self) -> ExactNde | None:
-        """Over every combination of faults, where `energy.nde_mwh` is first order. Computed on first use."""
-        return exact_nde(self.system) if self.system else None
+        """The yearly NDE over every combination of faults, as `mwh` ± `bound_mwh`. Computed on first use.
+
+        None without a network, or if its loops are too large to work out.
+        """
+        with suppress(LoopTooLarge):
+            return exact_nde(self.system) if self.system else None
+        return None
 
     @property
     def feasible(self) -> bool:
@@ -78,4 +92,5 @@ class Result:
 
     @property
     def lcc(self) -> float | None:
+        """The life-cycle cost."""
         return None if self.costs is None else sum(self.costs.values())

@@ -1,16 +1,18 @@
 """Where a design's cables run, and whether they may."""
 
 from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optlayout.model.case import Case
+from optlayout.model.crossings import crossing_cables, lines_of, overlapping_cables, places_of
 from optlayout.model.design import Design
 from optlayout.model.limits import PENALTY, Violation
-from optlayout.model.site import Area, Circle, shape_of
+from optlayout.model.site import EDGE_TOLERANCE_M, Area, Circle, shape_of
 
-EDGE_TOLERANCE_M = 0.1  # published boundaries are rounded to this
+if TYPE_CHECKING:
+    import shapely
 
 
 def route_violations(case: Case, design: Design) -> list[Violation]:
@@ -42,11 +44,8 @@ def route_warnings(case: Case, design: Design) -> list[str]:
     if design.network is None or not design.network.cables:
         return []
     warnings = []
-    if overlaps := _pairs(design, "1********"):
-        first, second = overlaps[0]
-        warnings.append(
-            f"Cables lie on each other in {len(overlaps)} place(s), such as {first} and {second}."
-        )
+    if overlaps := overlapping_cables(design):
+        warnings.append(f"Cables lie on each other {places_of(overlaps)}.")
     if case.site.boundary:
         ends_m = np.array([(path[0], path[-1]) for path in design.paths_m()])
         has_reason = case.site.outside_m(ends_m.reshape(-1, 2)).reshape(-1, 2).max(axis=1) > EDGE_TOLERANCE_M
@@ -59,36 +58,10 @@ def route_warnings(case: Case, design: Design) -> list[str]:
     return warnings
 
 
-def crossing_cables(design: Design) -> list[tuple[str, str]]:
-    """Labels of the pairs of cables that cross away from their ends."""
-    return _pairs(design, "0********")
-
-
-def _lines(design: Design) -> np.ndarray:
+def _merged(areas: tuple[Area, ...]) -> "shapely.Geometry":
     import shapely
 
-    paths_m = design.paths_m()
-    owners = np.repeat(np.arange(len(paths_m)), [len(path) for path in paths_m])
-    return shapely.linestrings([point for path in paths_m for point in path], indices=owners)
-
-
-def _pairs(design: Design, pattern: str) -> list[tuple[str, str]]:
-    """The cables whose relation fits a DE-9IM pattern."""
-    import shapely
-
-    if design.network is None or not design.network.cables:
-        return []
-    lines, cables = _lines(design), design.network.cables
-    pairs = shapely.STRtree(lines).query(lines).T
-    pairs = pairs[(pairs[:, 0] < pairs[:, 1]) & (shapely.length(lines)[pairs] > 0).all(axis=1)]
-    pairs = pairs[shapely.relate_pattern(lines[pairs[:, 0]], lines[pairs[:, 1]], pattern)]
-    return [(cables[a].label, cables[b].label) for a, b in sorted(pairs.tolist())]
-
-
-def _merged(areas: tuple[Area, ...]) -> Any:
-    import shapely
-
-    def shape(area: Area) -> Any:
+    def shape(area: Area) -> shapely.Polygon:
         if not isinstance(area, Circle):
             return shape_of(area)
         # So many sides that none strays from the circle by more than a fifth of the tolerance.
@@ -98,12 +71,12 @@ def _merged(areas: tuple[Area, ...]) -> Any:
     return shapely.union_all([shape(area) for area in areas])
 
 
-def _lengths_within_m(design: Design, shape: Any) -> np.ndarray:
+def _lengths_within_m(design: Design, shape: "shapely.Geometry") -> np.ndarray:
     import shapely
 
     if not design.network or not design.network.cables:
         return np.zeros(0)
-    lines = _lines(design)
+    lines = lines_of(design.paths_m())
     shapely.prepare(shape)
     covered = shapely.covers(shape, lines)
     lengths_m = np.where(covered, shapely.length(lines), 0.0)

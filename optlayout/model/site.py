@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optlayout.arrays import Floats
 from optlayout.model.design import Point
+
+if TYPE_CHECKING:
+    import shapely
 
 EDGE_TOLERANCE_M = 0.1  # published boundaries are rounded to this
 Ring = tuple[Point, ...]  # corners in order; the first is not repeated at the end
@@ -58,11 +61,11 @@ class Site:
         """How far each of [position, 2] lies outside the boundary; 0 within it."""
         if not self.boundary:
             return np.zeros(len(positions_m))
-        return np.maximum(-_depth_m(self.boundary, positions_m), 0.0)
+        return np.maximum(-_depth_m(self.boundary, positions_m, inside=False), 0.0)
 
     def excluded_m(self, positions_m: Floats) -> Floats:
         """How deep each of [position, 2] lies in an exclusion; 0 clear of them."""
-        return np.maximum(_depth_m(self.exclusions, positions_m), 0.0)
+        return np.maximum(_depth_m(self.exclusions, positions_m, inside=True), 0.0)
 
     def strays(self, positions_m: Floats, tolerance_m: float) -> list[tuple[int, str, float]]:
         """(index, where, by how far) for each position that is off the site by more than the tolerance."""
@@ -75,8 +78,7 @@ class Site:
         ]
 
 
-def shape_of(area: Area) -> Any:
-    """The area as a shapely polygon."""
+def shape_of(area: Area) -> "shapely.Polygon":
     import shapely
 
     return shapely.Polygon(area.rings_m[0], area.rings_m[1:])
@@ -97,12 +99,33 @@ def rings_without_holes(area: Area) -> list[Ring]:
     return [tuple(piece.exterior.coords[:-1]) for piece in shapely.get_parts(strips) if piece.area]
 
 
-def _depth_m(areas: tuple[Area, ...], positions_m: Floats) -> Floats:
-    """Polygons are merged first, so that a seam between two is no edge."""
-    depths_m = [area.depth_m(positions_m) for area in areas if isinstance(area, Circle)]
+def _depth_m(areas: tuple[Area, ...], positions_m: Floats, *, inside: bool) -> Floats:
+    """Negative outside. Only the depths on the side asked for are measured; the others may be 0.
+
+    Polygons are merged first, so that a seam between two is no edge.
+    """
+    depths_m = np.full(len(positions_m), -np.inf)
     if polygons := [shape_of(area) for area in areas if isinstance(area, Polygon)]:
         import shapely
 
-        merged, points = shapely.union_all(polygons), shapely.points(positions_m)
-        depths_m.append(np.where(merged.covers(points), 1, -1) * merged.boundary.distance(points))
-    return np.max([np.full(len(positions_m), -np.inf), *depths_m], axis=0)
+        merged, depths_m = shapely.union_all(polygons), np.zeros(len(positions_m))
+        shapely.prepare(merged)
+        if len(asked := np.flatnonzero(shapely.intersects_xy(merged, *positions_m.T) == inside)):
+            edges = shapely.STRtree(shapely.linestrings(edges_of(merged)))
+            (found, _), gaps_m = edges.query_nearest(
+                shapely.points(positions_m[asked]), return_distance=True, all_matches=False
+            )
+            depths_m[asked[found]] = gaps_m if inside else -gaps_m
+    for area in areas:
+        if isinstance(area, Circle):
+            depths_m = np.maximum(depths_m, area.depth_m(positions_m))
+    return depths_m
+
+
+def edges_of(region: "shapely.Geometry") -> Floats:
+    """[edge, end, 2], for all the rings of a region that is not empty."""
+    import shapely
+
+    corners_m, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(region)), return_index=True)
+    is_edge = (ring[1:] == ring[:-1]) & (corners_m[1:] != corners_m[:-1]).any(axis=1)
+    return np.stack([corners_m[:-1], corners_m[1:]], axis=1)[is_edge]

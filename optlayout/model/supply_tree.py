@@ -6,7 +6,7 @@ A set of units is an int, with bit i for unit i.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from optlayout.model.grid import Failure, Grid
 
 _CONDUCTORS = ("node", "body")
 _FAULTLESS = Failure()
+MAX_SECTIONS_BEFORE_TIE = 1000  # each fault on the way reroutes the whole way
 
 
 @dataclass(eq=False, slots=True)
@@ -39,8 +40,7 @@ class Vertex:
             vertex = vertex.parent
 
 
-@dataclass(frozen=True)
-class Tie:
+class Tie(NamedTuple):
     """An open device, which hangs on its section's body, and the node on its other side."""
 
     device: Vertex
@@ -64,6 +64,23 @@ class SupplyTree:
         for vertex in reversed(self.vertices):
             if vertex.parent:
                 vertex.parent.units |= vertex.units
+        self.ties_at: dict[Vertex, list[int]] = {}  # places in `ties`, by both sides
+        for index, tie in enumerate(self.ties):
+            for side in tie:
+                self.ties_at.setdefault(side, []).append(index)
+        if self.ties and len(self.bodies) > MAX_SECTIONS_BEFORE_TIE:
+            self._require_short_ways()
+
+    def _require_short_ways(self) -> None:
+        sections: dict[Vertex | None, int] = {None: 0}
+        for vertex in self.vertices:
+            sections[vertex] = sections[vertex.parent] + (vertex.kind == "body")
+            if vertex in self.ties_at and sections[vertex] > MAX_SECTIONS_BEFORE_TIE:
+                tie = self.ties[self.ties_at[vertex][0]]
+                raise InputError(
+                    f"the tie at '{tie.node.name}' lies {sections[vertex]:,} sections from the grid, more than the "
+                    f"limit of {MAX_SECTIONS_BEFORE_TIE:,}; split its ring"
+                )
 
     def _node(self, name: str) -> Vertex:
         node = self.nodes.get(name)

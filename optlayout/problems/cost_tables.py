@@ -13,7 +13,7 @@ from optlayout.model.defaults import with_defaults
 from optlayout.model.evaluation import equipment_costs
 from optlayout.model.faults import Bottleneck, single_faults
 from optlayout.model.limits import ROW_EDGE_TOLERANCE_M, overload_penalty, overloads, stray_penalty
-from optlayout.model.supply_tree import SupplyTree, members
+from optlayout.model.supply_tree import SupplyTree
 from optlayout.problems.row_designs import SHIFT_CODES, UNSHIFTED, RowDesigns
 from optlayout.problems.wake_tables import clash_table
 
@@ -105,11 +105,8 @@ def _stray_table(designs: RowDesigns) -> np.ndarray:
 
 
 def _compile(designs: RowDesigns, topology: int, scheme: int) -> _Graph:
-    electrical, turbine_mw, n = (
-        designs.case.network,
-        designs.case.turbine.rated_power_mw,
-        designs.layout.count,
-    )
+    electrical, n = designs.case.network, designs.layout.count
+    turbine_mw = designs.case.turbine.rated_power_mw
     assert electrical
     values = np.array([UNSHIFTED] * len(designs.shift_genes) + [topology, 0, 0, scheme])
     design = with_defaults(designs.design(values), electrical, turbine_mw)
@@ -140,10 +137,10 @@ def _compile(designs: RowDesigns, topology: int, scheme: int) -> _Graph:
     for fault in single_faults(tree):
         slot = slot_of.get(fault.part, count)
         for units, duration_h in ((fault.tripped, fault.switching_h), (fault.lost, fault.isolated_h)):
-            for first, end in _ranges(units, n):
+            for first, end in _ranges(units):
                 hours[slot, first, end] += fault.per_year * duration_h
         for bottleneck in _outermost(fault.bottlenecks):
-            ranges = _ranges(bottleneck.units, n)
+            ranges = _ranges(bottleneck.units)
             assert len(ranges) <= 2, "a tie joins two rows"
             rating = (0.0, 1.0) if bottleneck.section < count else (bottleneck.rating_mw, 0.0)
             bounds = (*ranges[0], *(ranges[1] if len(ranges) > 1 else (0, 0)))
@@ -157,10 +154,15 @@ def _compile(designs: RowDesigns, topology: int, scheme: int) -> _Graph:
     )
 
 
-def _ranges(units: int, count: int) -> list[tuple[int, int]]:
+def _ranges(units: int) -> list[tuple[int, int]]:
     """A set of turbines as (first, end) runs of consecutive ones."""
-    edges = np.flatnonzero(np.diff(members(units, count), prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+    ranges = []
+    while units:
+        lowest = units & -units
+        carried = units + lowest  # clears the lowest run, and sets the bit after it
+        ranges.append((lowest.bit_length() - 1, (carried & -carried).bit_length() - 1))
+        units &= carried
+    return ranges
 
 
 def _outermost(bottlenecks: tuple[Bottleneck, ...]) -> list[Bottleneck]:

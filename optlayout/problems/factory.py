@@ -1,13 +1,16 @@
 """From a case to its encoding."""
 
-from typing import Any
+from typing import cast
+
+from numpy.typing import ArrayLike
 
 from optlayout.errors import InputError
-from optlayout.model.case import Case
+from optlayout.model.case import Case, require_case
 from optlayout.model.design import Design
 from optlayout.model.free_layouts import FreeLayout
 from optlayout.model.layouts import FixedLayout, RowLayout
 from optlayout.problems.rows import RowProblem
+from optlayout.search.protocols import Problem
 
 
 def problem_kind(case: Case) -> str:
@@ -22,23 +25,39 @@ def problem_kind(case: Case) -> str:
     return "wired" if case.network else "free" if isinstance(case.layout, FreeLayout) else "grid"
 
 
-def make_problem(case: Case) -> Any:
-    """What solvers minimize for this case: a Problem, with `case` and `decode(genome)` besides."""
+def make_problem(case: Case) -> Problem:
+    """What solvers minimize for this case, with its tables built and its kernels compiled.
+
+    A genome is a bit string for `rows` and `grid`, positions [turbine, 2] in metres for `free`, and a Design where
+    one of the last two has a network (`wired`).
+    """
+    require_case(case)
     kind = problem_kind(case)
     if kind == "rows":
-        return RowProblem(case)
+        problem = RowProblem(case)
+        problem.prepare()
+        return problem
     # These load shapely and the router, which rows do not need.
     from optlayout.problems import free, grid, wired
 
-    return {"free": free.FreeProblem, "grid": grid.GridProblem, "wired": wired.WiredProblem}[kind](case)
+    make = {"free": free.FreeProblem, "grid": grid.GridProblem, "wired": wired.WiredProblem}[kind]
+    return cast(Problem, make(case))  # only bit strings have the protocol's genes
+
+
+def decoded_design(case: Case, bits: ArrayLike) -> Design:
+    """The design of one genome, without the tables that a search needs."""
+    problem = RowProblem(case) if problem_kind(case) == "rows" else make_problem(case)
+    try:
+        return problem.decode(bits)
+    except InputError as error:
+        raise InputError(f"{case.source}: {error}") from None
 
 
 def default_design(case: Case) -> Design:
     """The case's own positions and cables. Rows stand unshifted, with the cheapest network for that."""
     layout = case.layout
     if isinstance(layout, RowLayout):
-        problem = RowProblem(case)
-        return problem.decode(problem.unshifted())
+        return RowProblem(case).unshifted_design()
     turbines = layout.turbines if isinstance(layout, FixedLayout) else getattr(layout, "start", ())
     if not turbines:
         raise InputError(

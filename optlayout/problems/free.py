@@ -8,7 +8,7 @@ from optlayout.arrays import Floats
 from optlayout.errors import InputError
 from optlayout.kernels import placing
 from optlayout.model.case import Case
-from optlayout.model.design import Design, Node
+from optlayout.model.design import Design, Node, real_array
 from optlayout.model.evaluation import evaluate
 from optlayout.model.free_layouts import FreeLayout
 from optlayout.model.region import allowed_region
@@ -47,8 +47,10 @@ class FreeProblem:
         )
 
     def decode(self, genome: ArrayLike) -> Design:
-        (positions_m,) = self._checked(genome)
-        placed = zip(self._ids, positions_m.tolist(), strict=True)
+        genomes = self._checked(genome)
+        if len(genomes) != 1:
+            raise InputError(f"positions: got {len(genomes)} genomes; give one")
+        placed = zip(self._ids, genomes[0].tolist(), strict=True)
         return Design(tuple(Node(name, x, y) for name, (x, y) in placed if not np.isnan(x + y)))
 
     def genome_of(self, positions_m: Floats) -> Floats:
@@ -64,7 +66,11 @@ class FreeProblem:
     def _checked(self, genomes: ArrayLike) -> Floats:
         if isinstance(genomes, str):
             raise InputError("bits: a free layout has none; give a design file")
-        array = np.array(genomes, dtype=np.float64, ndmin=3)
+        array = np.array(real_array("positions", genomes), ndmin=3)
         if array.shape[1:] != (self._count, 2):
             raise InputError(f"positions: got the shape {array.shape}; give (n, {self._count}, 2)")
+        if np.isinf(array).any():
+            raise InputError(
+                "positions: found an infinity; give metres, or NaN for a turbine that is left out"
+            )
         return array

@@ -24,7 +24,18 @@ class BinaryGenome:
         return self._decode(self._checked(bits))
 
     def encode(self, values: Ints) -> Bits:
-        return ((np.asarray(values)[..., self._gene_of_bit] >> self._shift_of_bit) & 1).astype(np.uint8)
+        try:
+            array = np.asarray(values)
+        except ValueError:
+            array = np.empty(0, np.int64)
+        if array.shape[-1:] != self._counts.shape or array.dtype.kind not in "iub":
+            raise InputError(
+                f"values: give {len(self.genes)} whole numbers for each genome, one for each gene"
+            )
+        array = array.astype(np.int64, copy=False)
+        if (array.view(np.uint64) >= self._counts.view(np.uint64)).any():  # negative ones wrap around
+            raise InputError("values: found one outside its gene's range; give 0 to the gene's count − 1")
+        return ((array[..., self._gene_of_bit] >> self._shift_of_bit) & 1).astype(np.uint8)
 
     def _decode(self, bits: Bits) -> Ints:
         values = np.empty((len(bits), len(self.genes)), dtype=np.int64)

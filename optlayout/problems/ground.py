@@ -1,7 +1,6 @@
 """Compile a site to arrays, for kernels that ask where a turbine may stand."""
 
 import math
-from typing import Any
 
 import numpy as np
 import shapely
@@ -9,21 +8,18 @@ import shapely
 from optlayout.arrays import Floats
 from optlayout.kernels import placing
 from optlayout.kernels.placing import Ground
+from optlayout.model.site import edges_of
 from optlayout.search.placement import Placement
 
 _SQUARES = 64
 
 
-def region_ground(region: Any, spacing_m: float) -> Ground:
+def region_ground(region: shapely.Geometry, spacing_m: float) -> Ground:
     """For a region that is not empty."""
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
-    starts_m, ends_m = (
-        np.concatenate([ring[:-1] for ring in rings]),
-        np.concatenate([ring[1:] for ring in rings]),
-    )
-    has_length = (starts_m != ends_m).any(axis=1)
-    starts_m, ends_m = starts_m[has_length], ends_m[has_length]
-    edges = shapely.STRtree(shapely.linestrings(np.stack([starts_m, ends_m], axis=1)))
+    edges_m = edges_of(region)
+    starts_m, ends_m = edges_m[:, 0], edges_m[:, 1]
+    edges = shapely.STRtree(shapely.linestrings(edges_m))
+    shapely.prepare(region)
 
     # Uneven margins keep the squares' centres off the edges and corners of a tidy site.
     size_m = np.ptp(starts_m, axis=0)

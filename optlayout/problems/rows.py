@@ -1,6 +1,7 @@
 """The paper's encoding: rows that shift whole, and one choice each of topology, voltage, cable and transformer."""
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from optlayout.arrays import Bits, Floats, Ints
 from optlayout.kernels import rows as kernels
-from optlayout.kernels.row_wakes import tabled_power
+from optlayout.kernels.row_wakes import WakeTables, tabled_power
 from optlayout.kernels.threads import for_slices
 from optlayout.model.case import Case
 from optlayout.model.design import Design
@@ -21,6 +22,8 @@ _TURBINES_PER_SLICE = 65_536  # keeps a slice's powers in the processor's cache
 
 
 class RowProblem(BinaryGenome):
+    """Tables are built on first use, so that decoding one design compiles and computes little."""
+
     kind = "rows"
 
     def __init__(self, case: Case) -> None:
@@ -28,35 +31,43 @@ class RowProblem(BinaryGenome):
         self._designs = RowDesigns(case)
         super().__init__(self._designs.shift_genes + self._designs.electrical_genes)
         self._turbines = self._designs.layout.count
+        self._slice_rows = max(1, _TURBINES_PER_SLICE // self._turbines)
         self._shifts = len(self._designs.shift_genes)
-        self._wake_tables = build_wake_tables(self._designs)
-        self._cost_tables = build_cost_tables(self._designs)
+
+    @cached_property
+    def _wake_tables(self) -> WakeTables | None:
+        return build_wake_tables(self._designs)
+
+    @cached_property
+    def _cost_tables(self) -> kernels.CostTables:
+        return build_cost_tables(self._designs)
+
+    @cached_property
+    def _seconds_per_design(self) -> float:
         if self._wake_tables:
-            self._seconds_per_design = self._turbines * (len(case.resource.toward_deg) + 4) * 2e-9
-        else:
-            self._seconds_per_design = case.energy_model.seconds_per_layout(self._turbines)
-        self.evaluate(np.zeros((1, self.n_bits), np.uint8))  # compile now, so that no run's clock includes it
+            return self._turbines * (len(self.case.resource.toward_deg) + 4) * 2e-9
+        return self.case.energy_model.seconds_per_layout(self._turbines)
+
+    def prepare(self) -> None:
+        """Build the tables and compile now, so that no run's clock includes that."""
+        self.evaluate(np.zeros((1, self.n_bits), np.uint8))
 
     def evaluate(self, bits: ArrayLike) -> Floats:
         """(n, n_bits) genomes to the n values that solvers minimize: the objective, for a feasible design."""
         genomes = self._checked(bits)
-        costs = np.empty(len(genomes))
+        costs, cost_tables = np.empty(len(genomes)), self._cost_tables
 
         def score(part: slice) -> None:
             values = self._decode(genomes[part])
-            kernels.score(values, self._power(values), self._cost_tables, costs[part])
+            kernels.score(values, self._power(values), cost_tables, costs[part])
 
-        max_rows = max(1, _TURBINES_PER_SLICE // self._turbines)
-        for_slices(score, len(genomes), self._seconds_per_design, max_rows)
+        for_slices(score, len(genomes), self._seconds_per_design, self._slice_rows)
         return costs
 
     def decode(self, genome: ArrayLike) -> Design:
         """The design of one genome. For the objective `aep`, a case with a network gets its cheapest one."""
         values = self._one(genome)
-        if self.case.network and not self._designs.electrical_genes:
-            priced = RowProblem(replace(self.case, objective="lcc"))
-            return priced.decode(priced._ranked_networks(values)[0][0])
-        return self._designs.design(values)
+        return self._designs.design(values) if self._designs.electrical_genes else self._cheapest(values)
 
     def neighbours(self, genome: Bits) -> Bits:
         """One row moved by one diameter, or one electrical gene changed."""
@@ -72,22 +83,41 @@ class RowProblem(BinaryGenome):
         moved[np.arange(len(moves)), genes] = new_values
         return self.encode(moved)
 
+    def unshifted_design(self) -> Design:
+        """Every row in its place, and the cheapest network for that."""
+        return self._cheapest(np.full(self._shifts, UNSHIFTED))
+
     def unshifted(self) -> Bits:
-        """The genome with every row in its place, and the cheapest network for that."""
-        return self._ranked_networks(np.full(self._shifts, UNSHIFTED))[0][0]
+        """The genome of that design."""
+        return self.encode(self._ranked_networks(np.full(self._shifts, UNSHIFTED))[0][0])
 
     def networks_for(self, genome: ArrayLike) -> tuple[Bits, Floats]:
         """Every electrical choice on this genome's rows, and its cost, the cheapest first."""
-        return self._ranked_networks(self._one(genome))
+        values, costs = self._ranked_networks(self._one(genome))
+        return self.encode(values), costs
 
-    def _ranked_networks(self, values: Ints) -> tuple[Bits, Floats]:
+    def _cheapest(self, values: Ints) -> Design:
+        if not self.case.network:
+            return self._designs.design(values)
+        priced = self if self._designs.electrical_genes else RowProblem(replace(self.case, objective="lcc"))
+        return priced._designs.design(priced._ranked_networks(values)[0][0])
+
+    def _ranked_networks(self, values: Ints) -> tuple[Ints, Floats]:
         choices = product(*(range(gene.count) for gene in self._designs.electrical_genes))
         shifts = values[: self._shifts].tolist()
         candidates = np.array([(*shifts, *choice) for choice in choices], dtype=np.int64)
-        power, costs = self._power(candidates[:1]), np.empty(len(candidates))
-        kernels.score(candidates, power.repeat(len(candidates), axis=0), self._cost_tables, costs)
+        power = self._untabled_power(candidates[0])[None].repeat(
+            min(self._slice_rows, len(candidates)), axis=0
+        )
+        costs = np.empty(len(candidates))
+        for start in range(0, len(candidates), len(power)):
+            part = slice(start, start + len(power))
+            kernels.score(candidates[part], power, self._cost_tables, costs[part])
         order = np.argsort(costs, kind="stable")
-        return self.encode(candidates[order]), costs[order]
+        return candidates[order], costs[order]
+
+    def _untabled_power(self, values: Ints) -> Floats:
+        return self.case.energy_model.power_moments(*self._designs.positions_m(values).T)
 
     def _power(self, values: Ints) -> Floats:
         power = np.empty((len(values), self._turbines, 2))
@@ -95,5 +125,5 @@ class RowProblem(BinaryGenome):
             tabled_power(values, self._wake_tables, power)
         else:
             for index, design in enumerate(values):
-                power[index] = self.case.energy_model.power_moments(*self._designs.positions_m(design).T)
+                power[index] = self._untabled_power(design)
         return power

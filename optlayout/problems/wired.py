@@ -1,7 +1,7 @@
 """A free or grid layout with its cables. A genome is a whole Design."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.model.result import Result
 from optlayout.problems.free import FreeProblem
 from optlayout.problems.grid import GridProblem
-from optlayout.routing.router import load_kernels, route_network
+from optlayout.routing.router import load_kernels, require_routable, route_network
 from optlayout.search.tracker import Budget
 
 
@@ -24,16 +24,20 @@ class WiredProblem:
     kind = "wired"
 
     def __init__(self, case: Case) -> None:
-        self.case = case
+        self.case, layout = case, case.layout
+        require_routable(
+            case, (layout.count or len(layout.cells_m)) if isinstance(layout, GridLayout) else layout.count
+        )
         bare = replace(case, network=None, objective="lcoe" if case.objective == "lcoe" else "aep")
-        self.layouts = GridProblem(bare) if isinstance(case.layout, GridLayout) else FreeProblem(bare)
+        self.layouts = GridProblem(bare) if isinstance(layout, GridLayout) else FreeProblem(bare)
         self.dimension = self.layouts.dimension
         load_kernels()
 
-    def evaluate(self, designs: Any) -> Floats:
+    def evaluate(self, designs: Iterable[Design] | Design) -> Floats:
+        designs = designs if isinstance(designs, Iterable) else [designs]
         return np.array([evaluate(self.case, self.decode(design)).objective for design in designs])
 
-    def decode(self, genome: Any) -> Design:
+    def decode(self, genome: object) -> Design:
         if not isinstance(genome, Design):
             raise InputError("bits: a layout with routed cables has none; give a design file")
         return genome
@@ -92,9 +96,7 @@ class WiredProblem:
             1e-9, 1e3 * (per_kwh or 0.0) * HOURS_PER_YEAR * case.economics.present_worth_factor
         )
         model, kinds = case.energy_model, {kind.name: kind for kind in electrical.cable_types(voltage_kv)}
-        rms_share = (
-            float(np.sqrt(model.power_moments(np.zeros(1), np.zeros(1))[0, 1])) / case.turbine.rated_power_mw
-        )
+        rms_share = float(model.mean_and_rms_mw(np.zeros((1, 2)))[1][0]) / case.turbine.rated_power_mw
         pulls = []
         for cable, loading in zip(network.cables, result.cable_loading, strict=True):
             kind = kinds[cable.type or ""]

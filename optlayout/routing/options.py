@@ -9,6 +9,7 @@ from optlayout.errors import InfeasibleError, InputError
 from optlayout.kernels.rewiring import Tariff
 from optlayout.model.case import Case
 from optlayout.model.electrical import Electrical
+from optlayout.model.limits import turbines_carried
 from optlayout.model.resource import HOURS_PER_YEAR
 
 ROUTED_TOPOLOGIES = ("radial", "branched", "u-ring")
@@ -36,7 +37,7 @@ def make_options(case: Case, mean_mw: Floats, rms_mw: Floats, stations: int, spa
         kv: max(kind.rating_mw(kv, electrical.power_factor) for kind in electrical.cable_types(kv))
         for kv in sorted(electrical.voltages_kv)
     }
-    capacities = {kv: min(count, _fitting(mw, turbine_mw)) for kv, mw in ratings_mw.items()}
+    capacities = {kv: min(count, turbines_carried(mw, turbine_mw)) for kv, mw in ratings_mw.items()}
     best_kv = max(capacities, key=capacities.__getitem__)
     if capacities[best_kv] == 0:
         raise InfeasibleError(
@@ -107,10 +108,6 @@ def length_tariff(topology: str, capacity: int, feeder_limit: int, mean_mw: Floa
     )
 
 
-def _fitting(rating_mw: float, turbine_mw: float) -> int:
-    return int(rating_mw * (1 + 1e-9) / turbine_mw)
-
-
 def _topologies(case: Case, electrical: Electrical, by_length: bool) -> list[str]:
     """Branched networks include the radial ones, and a tie never saves length."""
     names = [name for name in ROUTED_TOPOLOGIES if {name, "auto"} & set(electrical.topologies)]
@@ -135,12 +132,12 @@ def _substation_room(electrical: Electrical, turbine_mw: float, count: int, stat
             electrical.grid_voltage_kv, electrical.power_factor
         )
     for key, mw in limits_mw.items():
-        if stations * _fitting(mw, turbine_mw) < count:
+        if stations * turbines_carried(mw, turbine_mw) < count:
             raise InfeasibleError(
                 f"`network.{key}` can carry {mw:.4g} MW at a substation, which is too little for {count} turbines "
                 f"of {turbine_mw:.4g} MW on {stations} substation(s); give a larger rating"
             )
-    return min([count, *(_fitting(mw, turbine_mw) for mw in limits_mw.values())])
+    return min([count, *(turbines_carried(mw, turbine_mw) for mw in limits_mw.values())])
 
 
 def _station_costs(case: Case, electrical: Electrical, rms_mw: Floats) -> Floats:
@@ -161,7 +158,7 @@ def _priced(
     price = np.array([electrical.cable_cost_per_km(kind, kv) / 1e3 for kind in kinds])
     heat = np.array([kind.loss_per_km_mw2(kv, factor) / 1e3 * HOURS_PER_YEAR * worth for kind in kinds])
     ratings_mw = np.array([kind.rating_mw(kv, factor) for kind in kinds])
-    able = loads[:, None] <= [_fitting(mw, case.turbine.rated_power_mw) for mw in ratings_mw]
+    able = loads[:, None] <= [turbines_carried(mw, case.turbine.rated_power_mw) for mw in ratings_mw]
     chosen = np.where(able, price + heat * (loads[:, None] * bare.rms_mw.mean()) ** 2, np.inf).argmin(axis=1)
 
     # The worth of each MW that a fault holds back, until it is switched around and from then to its repair.

@@ -10,6 +10,7 @@ from optlayout.model.cable_choice import choose_cable_types
 from optlayout.model.case import Case
 from optlayout.model.defaults import with_defaults
 from optlayout.model.design import Design, Network, Node
+from optlayout.model.design_checks import require_sound_network, require_sound_turbines
 from optlayout.model.evaluation import evaluate
 from optlayout.model.site import Site
 from optlayout.routing.lanes import Laid, Lane
@@ -20,6 +21,7 @@ from optlayout.routing.rounds import Rounds
 from optlayout.routing.seabed import Seabed
 from optlayout.routing.substations import moved, pulls_of
 
+MAX_ROUTED_TURBINES = 2_000  # memory grows with the square
 ITERATIONS_PER_TURBINE = 4000
 REPAIR_ITERATIONS_PER_TURBINE = 40
 _TOO_CLOSE_TO_CALL = 0.01
@@ -49,6 +51,14 @@ def route_network(
     return network
 
 
+def require_routable(case: Case, turbines: int) -> None:
+    if turbines > MAX_ROUTED_TURBINES:
+        raise InputError(
+            f"{case.source}: layout: has up to {turbines:,} turbines, more than the router's limit of "
+            f"{MAX_ROUTED_TURBINES:,}; route the farm in parts, or leave out `network`"
+        )
+
+
 def make_pace(turbines: int, iterations: int | None, seconds: float | None, *, repair: bool = False) -> Pace:
     if not iterations and not seconds:
         iterations = turbines * (REPAIR_ITERATIONS_PER_TURBINE if repair else ITERATIONS_PER_TURBINE)
@@ -63,11 +73,14 @@ class Router:
             raise InputError(
                 f"{case.source}: network: missing; add one with its `substations` to design cables"
             )
+        require_sound_turbines(turbines)
+        require_sound_network(
+            turbines, Network((), None, case.network.voltages_kv[0], case.network.substations)
+        )
+        require_routable(case, len(turbines))
         self.case, self.electrical, self.turbines, self.pace = case, case.network, turbines, pace
         self._random = np.random.default_rng(seed)
-        x_m, y_m = Design(turbines).positions_m().T.copy()
-        moments = case.energy_model.power_moments(x_m, y_m)
-        self._mean_mw, self._rms_mw = moments[:, 0].copy(), np.sqrt(np.maximum(moments[:, 1], 0.0))
+        self._mean_mw, self._rms_mw = case.energy_model.mean_and_rms_mw(Design(turbines).positions_m())
         self._options: list[Option] = []
 
     def route(self, start: Network | None = None) -> Network:

@@ -1,17 +1,16 @@
 """Where cables may run: inside the boundary and around the exclusions."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from optlayout.arrays import Floats, Ints
 from optlayout.errors import InfeasibleError
 from optlayout.kernels.cable_paths import shortest_bends
 from optlayout.model.design import Node
-from optlayout.model.route_checks import EDGE_TOLERANCE_M
-from optlayout.model.site import Area, Circle, Site, shape_of
+from optlayout.model.site import EDGE_TOLERANCE_M, Area, Circle, Site, shape_of
 
 CLEARANCE_M = 5.0
 _CIRCLE_SIDES = 48
@@ -102,7 +101,7 @@ class Seabed:
                 return np.vstack([span_m[:2], bends_m[::-1], span_m[2:]])
         return None
 
-    def _bounded(self, site: Site, barred: Any) -> tuple[Any, Any, float]:
+    def _bounded(self, site: Site, barred: Geometry) -> tuple[Geometry, Geometry, float]:
         """The inner and outer regions, and how far both were widened to hold the nodes on the boundary."""
         points = shapely.points(self.points_m)
         margin_m = max(self.spacing_m / 2, 40 * self.gap_m)
@@ -128,7 +127,7 @@ class Seabed:
         ]
         return inner, shapely.union_all([inner, *opened]), slack_m
 
-    def _waters(self, region: Any) -> Waters:
+    def _waters(self, region: Geometry) -> Waters:
         part_of = np.full(len(self.points_m), -1)
         walls, corners, outward = [np.zeros((0, 4))], [np.zeros((0, 2))], [np.zeros((0, 2))]
         for index, part in enumerate(shapely.get_parts(shapely.remove_repeated_points(region))):
@@ -152,7 +151,7 @@ class Seabed:
         return Waters(np.vstack(walls), np.where(has_room[:, None], wide_m, tight_m), tight_m, part_of)
 
 
-def _without(region: Any, barred: Any, slit_m: float) -> Any:
+def _without(region: Geometry, barred: Geometry, slit_m: float) -> Geometry:
     """Closes the slits that are left where an exclusion ends flush with the boundary."""
     if barred.is_empty:
         return region
@@ -160,7 +159,7 @@ def _without(region: Any, barred: Any, slit_m: float) -> Any:
     return region.difference(barred).buffer(-slit_m, **sharp).buffer(slit_m, **sharp)
 
 
-def _outline(area: Area, points_m: Floats, *, around: bool) -> Any:
+def _outline(area: Area, points_m: Floats, *, around: bool) -> Geometry:
     """A circle becomes a polygon around it or within it, which touches it beside each node near its edge."""
     if not isinstance(area, Circle):
         return shape_of(area)

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from optlayout.errors import InputError, require_type
+from optlayout.errors import InputError
 from optlayout.kernels.threads import thread_limit
-from optlayout.model.case import Case
+from optlayout.model.case import Case, require_case
 from optlayout.model.design import Design, Node, numbered_nodes
+from optlayout.model.design_checks import require_sound
 from optlayout.model.evaluation import evaluate
 from optlayout.model.layouts import FixedLayout, RowLayout
 from optlayout.model.result import Result, Run
@@ -32,9 +33,9 @@ def route(
     """
     from optlayout.routing.router import Router, make_pace
 
-    require_type("case", case, Case, "load it with optlayout.load_case")
+    require_case(case)
     if design is not None:
-        require_type("design", design, Design, "give a result's `design`, or use optlayout.load_design")
+        require_sound(design)
     Budget(evaluations, seconds)
     require_whole("seed", seed, 0)
     require_jobs(jobs)

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from optlayout.errors import require_type
 from optlayout.kernels.threads import thread_limit
-from optlayout.model.case import Case
+from optlayout.model.case import Case, require_case
 from optlayout.model.evaluation import evaluate
 from optlayout.model.result import Result, Run
 from optlayout.problems.factory import make_problem, problem_kind
@@ -49,7 +48,7 @@ def optimize(
     no result. `settings` are those of a solver given by name, such as {"population": 50}.
     `on_batch` is called with the Search after each batch of evaluations. Ctrl-C raises Interrupted.
     """
-    require_type("case", case, Case, "load it with optlayout.load_case")
+    require_case(case)
     budget = Budget(evaluations, seconds)
     require_whole("seed", seed, 0)
     require_jobs(jobs)
@@ -84,6 +83,7 @@ def run_solver(
     )
     result = replace(evaluate(problem.case, problem.decode(search.best_genome)), run=run)
     if problem.kind != "rows" and result.feasible:
+        assert search.first_genome is not None
         result = with_fine_check(problem.case, result, problem.decode(search.first_genome))
     if presses:
         raise Interrupted(result)

@@ -83,9 +83,8 @@ class _Race:
         for wave in range(waves):
             share = min(moves // waves, self._moves_left() // (2 * self._chains))
             self._start(share, from_lattices=wave % 2 == 0)
-            if (
-                self._search.progress > _FIRST_ROUND_ENDS_BY
-            ):  # short jobs run slower than the first wave's pace
+            # Short jobs run slower than the first wave's pace.
+            if self._search.progress > _FIRST_ROUND_ENDS_BY:
                 waves = wave + 1
                 break
         for rounds_left in range(max(2, math.ceil(math.log2(waves)) + 1), 0, -1):

@@ -52,11 +52,8 @@ class Annealing:
 
     def advance(self, steps: int) -> None:
         """Run whole stages until at least this many more moves are done."""
-        tables, ground, end = (
-            self._placement.tables,
-            self._placement.ground,
-            min(self.steps, self.done + steps),
-        )
+        tables, ground = self._placement.tables, self._placement.ground
+        end = min(self.steps, self.done + steps)
         if not self._loss:
             self._loss = max(1e-4, 1 - placing.build(self._farm, tables) / len(self._farm.x_m))
         # Cables add to what is at stake in a move, and a jump would have to drag them along.

@@ -52,4 +52,4 @@ def test_leaving_the_boundary_is_only_a_warning():
 def test_cables_on_top_of_each_other_are_a_warning():
     result = scored([*STAR[:3], ("S1", "T4")])
     assert result.feasible
-    assert "Cables lie on each other in 1 place(s), such as S1–T1 and S1–T4." in result.warnings
+    assert "Cables lie on each other in one place: S1–T1 and S1–T4." in result.warnings

@@ -1,0 +1,165 @@
+"""Time and peak memory of each job, at the usual size and at ten times that.
+
+Each measure has a process of its own and one thread, and follows a first run of the usual size that loads the kernels.
+The time includes building the case. `python benchmarks/scale.py 3 100` measures job 3 at 100 times the usual size.
+"""
+
+import json
+import math
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+from harness import finish, report
+from sample_cases import make_case
+
+import optlayout
+from optlayout.formats.export import export_farm
+from optlayout.kernels.threads import thread_limit
+from optlayout.model.design import Cable, Design, Network
+from optlayout.model.reliability import reliability
+
+PITCH_M = 560.0
+STRING = 8  # turbines
+LINEAR, PAIRWISE = 20, 100  # the most times longer that ten times the size may take
+MOST_MB = 1000
+
+
+def wind_farm(turbines, layout, *, wired, directions=36):
+    """Horns Rev's turbine, with one Weibull climate. Ten strings share a substation, up to the limit of 100."""
+    rose = {
+        "convention": "from",
+        "directions_deg": np.linspace(0, 360, directions, endpoint=False).tolist(),
+        "probabilities": [1 / directions] * directions,
+        "speed": {"weibull": {"a_ms": 10.5, "k": 2.4}},
+    }
+    blocks = min(100, math.ceil(turbines / (10 * STRING)))
+    stations_m = (block_corners(blocks) + np.array([-1.5, 4.6])) * PITCH_M
+    network = {"substations": [{"x_m": x, "y_m": y} for x, y in stations_m.tolist()], "voltage_kv": 66}
+    return make_case(
+        "horns-rev",
+        resource=rose,
+        layout=layout,
+        network=network if wired else None,
+        objective="lcc" if wired else "aep",
+    )
+
+
+def block_corners(blocks):
+    """In pitches. Blocks of 8 by 10 stand in a square, with a lane for the substations."""
+    return np.c_[np.divmod(np.arange(blocks), math.ceil(math.sqrt(blocks)))] * np.array([STRING + 2, 10])
+
+
+def built_farm(turbines, *, wired, corners=0, directions=36):
+    block, place = np.divmod(np.arange(turbines), 10 * STRING)
+    x_m, y_m = PITCH_M * (block_corners(block[-1] + 1)[block] + np.c_[place % STRING, place // STRING]).T
+    layout = {"kind": "fixed", "x_m": x_m.tolist(), "y_m": y_m.tolist(), "min_spacing_m": 160}
+    if corners:
+        layout |= {"boundary": [ragged_ring(corners, 12)], "exclusions": [ragged_ring(corners, 0.2)]}
+    return wind_farm(turbines, layout, wired=wired, directions=directions)
+
+
+def ragged_ring(corners, radius):
+    angles = np.linspace(0, 2 * np.pi, corners, endpoint=False)
+    radii = radius * (1 + 0.05 * np.sin(7 * angles))
+    return (PITCH_M * ([3.5, 4.5] + radii[:, None] * np.c_[np.cos(angles), np.sin(angles)])).tolist()
+
+
+def rings(case):
+    """A string for each row of a block, tied to the next at its far end."""
+    ids, cables = [turbine.id for turbine in case.layout.turbines], []
+    for first in range(0, len(ids), STRING):
+        string = [case.network.substations[first // (10 * STRING)].id, *ids[first : first + STRING]]
+        cables += map(Cable, string, string[1:])
+        if first // STRING % 2:
+            cables.append(Cable(ids[first - 1], string[-1], normally_open=True))
+    return Design(case.layout.turbines, Network(tuple(cables)))
+
+
+def evaluate(turbines, **more):
+    case = built_farm(turbines, **more)
+    result = optlayout.evaluate(case, rings(case) if case.network else None)
+    assert result.feasible, result.violations
+    return case, result
+
+
+def optimize_rows(rows, per_row):
+    case = make_case("kuroshio", layout__rows=rows, layout__per_row=per_row, network__transformers=None)
+    optlayout.optimize(case, evaluations=20_000)
+
+
+def optimize_placed(kind, turbines, *, wired):
+    side_m = PITCH_M * math.sqrt(turbines)
+    square = [[0, 0], [side_m, 0], [side_m, side_m], [0, side_m]]
+    layout = {"kind": kind, "count": turbines, "min_spacing_m": 160, "boundary": [square]}
+    if kind == "grid":
+        layout["cell_m"] = PITCH_M / 2
+    case = wind_farm(turbines, layout, wired=wired)
+    optlayout.optimize(case, "anneal", evaluations=20_000)
+
+
+def route(turbines, corners=0):
+    optlayout.route(built_farm(turbines, wired=True, corners=corners), evaluations=20_000)
+
+
+def export(turbines):
+    case = built_farm(turbines, wired=True)
+    with tempfile.TemporaryDirectory() as folder:
+        export_farm(case, rings(case), Path(folder) / "farm.yaml", "windio", "design")
+
+
+# Each takes the multiple of the usual size. A move or a design meets every turbine, so searches may be pairwise.
+JOBS = [
+    ("evaluate, 80 turbines", PAIRWISE, lambda k: evaluate(80 * k, wired=False)),
+    ("evaluate, 80 turbines with cables", LINEAR, lambda k: evaluate(80 * k, wired=True)),
+    ("evaluate, 36 directions", LINEAR, lambda k: evaluate(80, wired=False, directions=36 * k)),
+    ("evaluate, 1,000 corners", LINEAR, lambda k: evaluate(80, wired=True, corners=500 * k)),
+    ("optimize, 8 rows of 8", PAIRWISE, lambda k: optimize_rows(8 * k, 8)),
+    ("optimize, rows of 8 turbines", PAIRWISE, lambda k: optimize_rows(8, 8 * k)),
+    ("optimize, 80 free turbines", PAIRWISE, lambda k: optimize_placed("free", 80 * k, wired=False)),
+    ("optimize, 80 free with cables", PAIRWISE, lambda k: optimize_placed("free", 80 * k, wired=True)),
+    ("optimize, 80 on a grid", PAIRWISE, lambda k: optimize_placed("grid", 80 * k, wired=False)),
+    ("optimize, 80 on a grid with cables", PAIRWISE, lambda k: optimize_placed("grid", 80 * k, wired=True)),
+    ("route, 80 turbines", LINEAR, lambda k: route(80 * k)),
+    ("route, 1,000 corners", LINEAR, lambda k: route(80, corners=500 * k)),
+    ("reliability, 80 turbines", LINEAR, lambda k: reliability(evaluate(80 * k, wired=True)[1].system)),
+    ("export, 80 turbines", LINEAR, lambda k: export(80 * k)),
+]
+
+
+def measure_here(job, times):
+    with thread_limit(1):
+        job(1)
+        start = perf_counter()
+        job(times)
+    print(json.dumps([perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+
+
+def measure(number, times):
+    """Seconds and peak MB (Linux)."""
+    return json.loads(subprocess.check_output([sys.executable, __file__, str(number), str(times)]))
+
+
+def main():
+    for number, (label, most, _) in enumerate(JOBS):
+        measure(number, 1)  # compiles, which takes memory
+        (usual_s, usual_mb), (large_s, large_mb) = measure(number, 1), measure(number, 10)
+        detail = f"{usual_s:.3f} and {large_s:.3f} s"
+        report(
+            f"{label}: time at ten times the size, over that", large_s / usual_s, at_most=most, detail=detail
+        )
+        report(
+            f"{label}: peak MB at ten times the size",
+            large_mb,
+            at_most=MOST_MB,
+            detail=f"from {usual_mb:.0f}",
+        )
+    finish()
+
+
+if __name__ == "__main__":
+    measure_here(JOBS[int(sys.argv[1])][2], int(sys.argv[2])) if len(sys.argv) > 1 else main()
