@@ -1,29 +1,28 @@
 """optlayout reliability"""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from optlayout.cli import terminal
+from optlayout.cli import study_options, terminal
 from optlayout.errors import InputError
 
 
 def reliability(
     source: Annotated[
         str,
-        typer.Argument(metavar="NETWORK|CASE", help="A network file, a case, or a scheme like lyu-chain."),
+        typer.Argument(
+            metavar="NETWORK|CASE", help="A network file, a case, a run's folder, or a scheme like lyu-chain."
+        ),
     ],
-    design: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="For a case: an earlier result, or a design file.")
-    ] = None,
+    design: study_options.DesignOption = None,
     order: Annotated[
         str, typer.Option(metavar="1|exact", help="Single faults, or every combination of faults.")
     ] = "exact",
     states: Annotated[
         int | None, typer.Option(metavar="N", help="Truncate meshes at about this many states (200,000).")
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the tables and a plot here.")] = None,
+    out: study_options.OutOption = None,
     as_json: terminal.JsonOption = False,
 ) -> None:
     """Outage indices of a network: lost energy, availability, capacity, and the parts that cost most."""

@@ -1,6 +1,5 @@
 """optlayout ride-through"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -45,33 +44,33 @@ def ride_through(
     set_: Annotated[
         list[str] | None, typer.Option("--set", metavar="PATH=X[,X]", help="Any other key of the study file.")
     ] = None,
-    trace: Annotated[
+    trace_s: Annotated[
         float | None,
         typer.Option(metavar="S", help="Also follow the first fault in time, cleared after S seconds."),
     ] = None,
     jobs: study_options.JobsOption = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the plot, JSON and CSV here.")] = None,
+    out: study_options.OutOption = None,
     example: study_options.ExampleOption = False,
     as_json: terminal.JsonOption = False,
 ) -> None:
     """Simulate three-phase faults, and find how long a farm of fixed-speed machines survives them."""
     if example:
         return study_options.print_example("lee")
-    from dataclasses import asdict
-
     from optlayout.formats.atomic import prepare_folder
     from optlayout.formats.envelope_file import load_envelope
-    from optlayout.report.ride_through_tables import ride_through_csv, ride_through_tables
+    from optlayout.report.ride_through_tables import (
+        ride_through_csv,
+        ride_through_tables,
+        ride_through_to_dict,
+    )
     from optlayout.studies.fault_trace import first_trace
-    from optlayout.studies.ride_through import LIMITS, load_ride_through, run_ride_through
+    from optlayout.studies.ride_through import load_ride_through, run_ride_through
 
-    lists = {
+    flags = {
         "faults.places": place,
         "faults.impedances_ohm": fault_ohm,
         "lee.schemes": scheme,
         "lee.spacing_m": spacing_m,
-    }
-    vary = {
         "grid.short_circuit_mva": grid_mva,
         "export.length_km": export_km,
         "cables.length_factor": length_factor,
@@ -81,19 +80,18 @@ def ride_through(
     }
     for setting in set_ or ():
         path, _, values = (part.strip() for part in setting.partition("="))
-        if not values:
+        if not path or not values:
             raise InputError(f"--set: got '{setting}'; write PATH=VALUE, as generator.loading=0.8")
-        (lists if path in lists or path.startswith("envelope.") else vary)[path] = [values]
-    if trace is not None and not (0 <= trace <= 60 and (out or as_json)):
-        raise InputError("--trace: give 0 to 60 seconds, and add --out or --json to receive the trace")
+        flags[path] = [values]
+    if trace_s is not None and not (0 <= trace_s <= 60 and (out or as_json)):
+        raise InputError("--trace-s: give 0 to 60 seconds, and add --out or --json to receive the trace")
     terminal.announce_compiling()
     loaded = load_ride_through(
         source,
-        {path: _split(texts) for path, texts in lists.items() if texts},
-        {path: _split(texts) for path, texts in vary.items() if texts},
+        {path: _split(texts) for path, texts in flags.items() if texts},
         study=study,
         design=design,
-        envelope=load_envelope(envelope) if envelope else None,
+        envelope=None if envelope is None else load_envelope(envelope),
     )
     if out:
         prepare_folder(out)
@@ -101,14 +99,8 @@ def ride_through(
         reports = run_ride_through(
             loaded, jobs, lambda done, total: advance(done / total, f"{done} of {total} curves")
         )
-    followed = None if trace is None else first_trace(loaded, reports, trace)
-    data = {
-        "study": loaded.name,
-        "model": LIMITS,
-        "envelope": loaded.envelope.model_dump(),
-        "systems": [asdict(report) for report in reports],
-        "trace": followed and asdict(followed),
-    }
+    followed = None if trace_s is None else first_trace(loaded, reports, trace_s)
+    data = ride_through_to_dict(loaded, reports, followed)
     if as_json:
         terminal.show_json(data)
     else:
@@ -119,7 +111,7 @@ def ride_through(
         figures = {"tolerance.png": tolerance_figure(loaded, reports)}
         figures |= {"trace.png": trace_figure(followed)} if followed else {}
         study_options.save_study(out, "ride-through", data, ride_through_csv(reports), figures)
-    if not any(curve.status in ("ok", "no-survivors") for report in reports for curve in report.curves):
+    if not any(report.was_simulated for report in reports):
         terminal.tell(
             "No curve was found: there is no stable operating point, or the integration failed.", "red"
         )

@@ -12,7 +12,7 @@ from optlayout.errors import InputError
 def sensitivity(
     source: Annotated[
         str,
-        typer.Argument(metavar="CASE|STUDY", help="A case or a transformer study, or a bundled one's name."),
+        typer.Argument(metavar="STUDY|CASE", help="A transformer study or a case."),
     ],
     vary: Annotated[
         list[str] | None,
@@ -23,41 +23,41 @@ def sensitivity(
     ] = 0.5,
     steps: Annotated[int, typer.Option(metavar="N", help="Values in a range.")] = 7,
     choice: Annotated[
-        str | None, typer.Option(metavar="WHAT", help="What to choose: scheme, topology or voltage.")
+        str | None, typer.Option(metavar="KIND", help="What to compare: scheme, topology or voltage.")
     ] = None,
     design: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="The design to hold. Repeat it to compare several."),
     ] = None,
-    scheme: Annotated[
-        list[str] | None, typer.Option(metavar="2x150", help="A transformer scheme. Repeat it.")
-    ] = None,
+    scheme: study_options.SchemeOption = None,
+    study: study_options.StudyOption = None,
     optimize: Annotated[bool, typer.Option("--optimize", help="Optimize again at each value.")] = False,
     solver: Annotated[str | None, typer.Option(metavar="NAME", help="With --optimize.")] = None,
     runs: Annotated[int | None, typer.Option(metavar="N", help="Seeds at each value; by default, 3.")] = None,
     evaluations: Annotated[int | None, typer.Option(metavar="N", help="The budget of each run.")] = None,
     jobs: study_options.JobsOption = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the charts, JSON and CSV here.")
-    ] = None,
+    out: study_options.OutOption = None,
     list_inputs: Annotated[bool, typer.Option("--list", help="List the inputs that can be varied.")] = False,
     as_json: terminal.JsonOption = False,
 ) -> None:
     """Vary inputs one at a time, and find where the best scheme, topology or voltage changes."""
-    from dataclasses import asdict
-
     from optlayout.formats.atomic import prepare_folder
-    from optlayout.report.sensitivity_tables import sensitivity_csv, sensitivity_tables
+    from optlayout.report.sensitivity_tables import sensitivity_csv, sensitivity_tables, sensitivity_to_dict
     from optlayout.studies import sensitivity as studies
     from optlayout.studies.sweeps import Reoptimize
     from optlayout.studies.varied_inputs import input_paths
 
-    if not optimize and (solver, runs, evaluations) != (None, None, None):
+    choice = choice and choice.lower()
+    if not optimize and (
+        (solver, runs) != (None, None) or (evaluations is not None and choice != "topology")
+    ):
         raise InputError("--solver, --runs and --evaluations are for optimizing again; add --optimize")
-    if optimize and design:
-        raise InputError("give either --design, which is held fixed, or --optimize")
+    if optimize and (design or choice):
+        raise InputError("--design and --choice are for designs that are held; leave them out, or --optimize")
     terminal.announce_compiling()
-    subject = studies.open_subject(source, design or (), choice and choice.lower(), scheme or ())
+    subject = studies.open_subject(
+        source, design or (), choice, scheme or (), study=study, evaluations=evaluations
+    )
     if list_inputs:
         paths = input_paths(subject.documents())
         return terminal.show_json({"inputs": paths}) if as_json else terminal.show("\n".join(paths))
@@ -65,7 +65,7 @@ def sensitivity(
         prepare_folder(out)
     again = Reoptimize(solver, 3 if runs is None else runs, evaluations, out) if optimize else None
     with terminal.progress_bar("Varying") as advance:
-        study = studies.sensitivity(
+        found = studies.sensitivity(
             subject,
             vary or (),
             span,
@@ -75,14 +75,16 @@ def sensitivity(
             lambda done, total: advance(done / total, f"{done} of {total}"),
         )
     if as_json:
-        terminal.show_json(asdict(study))
+        terminal.show_json(sensitivity_to_dict(found))
     else:
-        terminal.show(sensitivity_tables(study))
+        terminal.show(sensitivity_tables(found))
     if out:
         from optlayout.report.sensitivity_plots import curves_figure, tornado_figure
 
-        figures = {"tornado.png": tornado_figure(study), "curves.png": curves_figure(study)}
-        study_options.save_study(out, "sensitivity", asdict(study), sensitivity_csv(study), figures)
-    if not any(any(sweep.best) for sweep in study.inputs):
+        figures = {"tornado.png": tornado_figure(found), "curves.png": curves_figure(found)}
+        study_options.save_study(
+            out, "sensitivity", sensitivity_to_dict(found), sensitivity_csv(found), figures
+        )
+    if not found.is_ever_feasible:
         terminal.tell("No design is feasible at any of these values.", "red")
         raise typer.Exit(terminal.NOT_FEASIBLE)

@@ -13,13 +13,18 @@ if TYPE_CHECKING:
 
 DesignOption = Annotated[
     Path | None,
-    typer.Option("--design", metavar="FILE", help="An earlier result; by default, what `evaluate` takes."),
+    typer.Option("--design", metavar="FILE", help="An earlier result, or a design file."),
 ]
 StudyOption = Annotated[
     Path | None, typer.Option("--study", metavar="FILE", help="A study file with the settings for a case.")
 ]
 ExampleOption = Annotated[bool, typer.Option("--example", help="Print a commented study file, and stop.")]
 JobsOption = Annotated[int | None, typer.Option(metavar="N", help="Processes; by default, one a core.")]
+OutOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the JSON, CSV and any plots here.")]
+SchemeOption = Annotated[
+    list[str] | None,
+    typer.Option("--scheme", metavar="2x150[:COST]", help="Count x MVA, and a unit's price. Repeat it."),
+]
 
 
 def print_example(name: str) -> None:
@@ -38,4 +43,4 @@ def save_study(
     write_atomically(folder / f"{stem}.csv", table)
     for name, figure in figures.items():
         save_figure(figure, folder / name)
-    terminal.tell(f"Saved {', '.join(figures)}, {stem}.json and {stem}.csv in {folder}")
+    terminal.tell(f"Saved {', '.join([*figures, stem])}.json and {stem}.csv in {folder}")

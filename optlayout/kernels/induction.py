@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optlayout.arrays import Floats
+from optlayout.arrays import Floats, Ints
 from optlayout.kernels.jit import kernel
 
 _STATCOM_DROOP_PU = 0.05  # the fall in voltage that calls up its whole current
@@ -26,36 +26,46 @@ class Constants(NamedTuple):
 
 
 @kernel
+def solve(values: NDArray[np.complex128], steps: Ints, weights: NDArray[np.complex128]) -> None:
+    """Turn the currents injected at the nodes into their voltages, in place.
+
+    Each step is (from, to): `to` gains `from` times the weight, or is scaled by it where the two are one node.
+    """
+    for step in range(len(weights)):
+        source, target = steps[step, 0], steps[step, 1]
+        share = weights[step] * values[source]
+        values[target] = share if source == target else values[target] + share
+
+
+@kernel
 def rates(
     state: Floats,
     _time_s: float,
-    open_voltage: NDArray[np.complex128],
-    impedance: Floats,
+    grid_currents: NDArray[np.complex128],
+    steps: Ints,
+    weights: NDArray[np.complex128],
+    nodes: Ints,
     targets: Floats,
     constants: Floats,
 ) -> Floats:
-    """The ports are the machines' terminals, then the STATCOMs' busbars.
+    """The ports are the machines' terminals, then the STATCOMs' busbars; `nodes` says where each is.
 
     `state` holds the real parts, then the imaginary parts, of each machine's voltage behind its transient
     reactance and each STATCOM's current; then each machine's speed above synchronous. `targets` holds each
-    machine's driving torque and each STATCOM's set voltage. `impedance[real or imaginary, from, to]` gives the
-    ports' voltages from those states.
+    machine's driving torque and each STATCOM's set voltage.
     """
     ports = len(targets)
     machines = len(state) - 2 * ports
     resistance, reactance, step, open_circuit_s, radians_per_s, inertia_s, most_current = constants
-    real, imaginary = open_voltage.real.copy(), open_voltage.imag.copy()
-    for source in range(ports):
-        a, b = state[source], state[ports + source]
-        for port in range(ports):
-            r, x = impedance[0, source, port], impedance[1, source, port]
-            real[port] += r * a - x * b
-            imaginary[port] += r * b + x * a
+    admittance, voltages = 1 / complex(resistance, reactance), grid_currents.copy()
+    for port in range(ports):
+        own = complex(state[port], state[ports + port])
+        voltages[nodes[port]] += own * admittance if port < machines else own
+    solve(voltages, steps, weights)
 
     change = np.empty_like(state)
-    admittance = 1 / complex(resistance, reactance)
     for port in range(ports):
-        own, voltage = complex(state[port], state[ports + port]), complex(real[port], imaginary[port])
+        own, voltage = complex(state[port], state[ports + port]), voltages[nodes[port]]
         if port < machines:
             current = (own - voltage) * admittance
             rate = (

@@ -12,14 +12,14 @@ from optlayout.model.grid import Failure
 from optlayout.model.prices import Economics
 from optlayout.model.reliability import reliability
 from optlayout.papers.claims import Claim, tested
+from optlayout.papers.scheme_costs import Route, line_loss_mwh
 from optlayout.studies.lyu_schemes import LYU_SCHEMES, TURBINE_MW, at_rated_power, lyu_scheme
-from optlayout.studies.scheme_costs import Route, line_loss_mwh
 
 
 @dataclass(frozen=True)
 class Printed:
-    eens_mwh: float
-    outage_h: float
+    nde_mwh: float
+    equivalent_outage_h: float
     cable_km: float
     area_mm2: int
     switches: int
@@ -28,10 +28,10 @@ class Printed:
 
 
 _PRINTED = {
-    "chain": Printed(65_174.4, 271.56, 64, 185, 10, 119.002, 119.393),
-    "single-ring": Printed(62_441.2, 258.42, 128, 185, 90, 238.074, 238.4486),
-    "double-ring": Printed(62_573.4, 260.172, 69, 800, 75, 554.835, 555.2104),
-    "star": Printed(67_276.8, 306.6, 72, 185, 90, 133.956, 134.3597),
+    "chain": Printed(65_174.4, 271.56, 64, 185, 10, 119.002e8, 119.393e8),
+    "single-ring": Printed(62_441.2, 258.42, 128, 185, 90, 238.074e8, 238.4486e8),
+    "double-ring": Printed(62_573.4, 260.172, 69, 800, 75, 554.835e8, 555.2104e8),
+    "star": Printed(67_276.8, 306.6, 72, 185, 90, 133.956e8, 134.3597e8),
 }
 _FARM_MW = 80 * TURBINE_MW
 _VOLTAGE_KV = 35.0
@@ -41,15 +41,15 @@ _ECONOMICS = Economics(tariff_per_kwh=0.6, discount_rate=0.05, years=20, currenc
 
 @dataclass(frozen=True)
 class TopologyRow:
-    """Money is in 1e8 CNY. `total` is the paper's measure: investment and one year's EENS.
+    """`total` is the paper's measure: investment and one year's EENS.
 
     `single_states_mwh` drops the states with two or more faults. Only the `with_turbines` figures count the
     turbines' own failures; the second is the lower edge of the likeliest 5% band of capacity.
     """
 
     name: str
-    eens_mwh: float
-    outage_h: float
+    nde_mwh: float
+    equivalent_outage_h: float
     first_order_mwh: float
     single_states_mwh: float
     left_out_probability: float
@@ -65,6 +65,7 @@ class TopologyRow:
 
 @dataclass(frozen=True)
 class FailureTable:
+    currency: str
     schemes: list[TopologyRow]
     published: dict[str, dict[str, float]]
     claims: list[Claim]
@@ -86,11 +87,11 @@ def reproduce_failures() -> FailureTable:
         ),
     ]
     published = {name: asdict(printed) for name, printed in _PRINTED.items()}
-    return FailureTable(list(rows.values()), published, _claims(rows), notes)
+    return FailureTable(_ECONOMICS.currency, list(rows.values()), published, _claims(rows), notes)
 
 
 def _investment(cable_km: float, area_mm2: int, switches: int) -> float:
-    return (cable_km * (5000 * area_mm2 + 1e6) + 1e5 * switches) / 1e8
+    return cable_km * (5000 * area_mm2 + 1e6) + 1e5 * switches
 
 
 def _row(name: str) -> TopologyRow:
@@ -109,8 +110,8 @@ def _row(name: str) -> TopologyRow:
     )
     return TopologyRow(
         name=name,
-        eens_mwh=exact.nde_mwh,
-        outage_h=exact.equivalent_outage_h,
+        nde_mwh=exact.nde_mwh,
+        equivalent_outage_h=exact.equivalent_outage_h,
         first_order_mwh=first.nde_mwh,
         single_states_mwh=all_up * first.nde_mwh,
         left_out_probability=exact.left_out_probability,
@@ -119,9 +120,9 @@ def _row(name: str) -> TopologyRow:
         cable_km=cable_km,
         switches=switches,
         investment=investment,
-        total=investment + exact.nde_mwh * 1e3 * _ECONOMICS.tariff_per_kwh / 1e8,
+        total=investment + exact.nde_mwh * 1e3 * _ECONOMICS.tariff_per_kwh,
         line_loss_mwh=loss_mwh,
-        lcc=investment + (exact.nde_mwh + loss_mwh) * _ECONOMICS.worth_per_yearly_mwh / 1e8,
+        lcc=investment + (exact.nde_mwh + loss_mwh) * _ECONOMICS.worth_per_yearly_mwh,
     )
 
 
@@ -142,16 +143,16 @@ def _claims(rows: dict[str, TopologyRow]) -> list[Claim]:
     printed = _PRINTED.values()
     bands = sorted({row.with_turbines_likeliest_percent for row in four})
     return [
-        ranked("Most reliable of the four", "single-ring", 0, lambda row: row.eens_mwh),
-        ranked("Second most reliable", "double-ring", 1, lambda row: row.eens_mwh),
-        within("EENS of the chain to the star's", "lower", [chain.eens_mwh / star.eens_mwh], 0, 1),
+        ranked("Most reliable of the four", "single-ring", 0, lambda row: row.nde_mwh),
+        ranked("Second most reliable", "double-ring", 1, lambda row: row.nde_mwh),
+        within("EENS of the chain to the star's", "lower", [chain.nde_mwh / star.nde_mwh], 0, 1),
         ranked("Lowest total cost", "chain", 0, lambda row: row.total),
         ranked("Highest total cost", "double-ring", -1, lambda row: row.total),
         within("Total of double to single ring", "about 2", [double.total / single.total], 1.75, 2.5),
         within(
-            "EENS without multi-fault states", "lower", [r.single_states_mwh / r.eens_mwh for r in four], 0, 1
+            "EENS without multi-fault states", "lower", [r.single_states_mwh / r.nde_mwh for r in four], 0, 1
         ),
-        within("EENS to first order", "lower", [r.first_order_mwh / r.eens_mwh for r in four], 0, 1),
+        within("EENS to first order", "lower", [r.first_order_mwh / r.nde_mwh for r in four], 0, 1),
         tested(
             "Likeliest capacity, with turbines",
             "90–95%",
@@ -159,12 +160,12 @@ def _claims(rows: dict[str, TopologyRow]) -> list[Claim]:
             bands == [90],
         ),
         within(
-            "Our EENS to the printed", "1", [r.eens_mwh / _PRINTED[r.name].eens_mwh for r in four], 0.95, 1.05
+            "Our EENS to the printed", "1", [r.nde_mwh / _PRINTED[r.name].nde_mwh for r in four], 0.95, 1.05
         ),
         within(
             "Printed hours to its EENS / 240 MW",
             "1",
-            [p.outage_h * _FARM_MW / p.eens_mwh for p in printed],
+            [p.equivalent_outage_h * _FARM_MW / p.nde_mwh for p in printed],
             0.999,
             1.001,
         ),

@@ -49,9 +49,9 @@ def reproduce_ride_through(
     ]
     for scheme, published in (("b", 4), ("c", 4), ("d", 1)):
         own = [system for system in systems if system.name.startswith(f"({scheme})")]
-        curves = [c for system in own for c in system.curves if c.place != "onshore" and c.surviving_units]
+        curves = [c for system in own for c in system.curves if c.place != "onshore" and c.surviving_count]
         recover = bool(curves) and all(curve.points and curve.points[0].critical_s != 0 for curve in curves)
-        ours = f"{min((curve.surviving_units for curve in curves), default=0)} of 8 units stay"
+        ours = f"{min((curve.surviving_count for curve in curves), default=0)} of 8 units stay"
         claim = f"({scheme}): other units can ride through a cable fault"
         claims.append(tested(claim, f"curves at {published} place{'s' * (published > 1)}", ours, recover))
     spokes = [curve.points[0].critical_s or 0.0 for curve in bolted("d", *(f"J1-N{i}" for i in range(1, 9)))]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from optlayout.model.prices import Economics, Prices
 from optlayout.model.reliability import reliability
 from optlayout.papers.claims import Claim, tested
+from optlayout.papers.scheme_costs import line_loss_mwh, sized_routes
 from optlayout.studies.lee_schemes import (
     FEEDER_M,
     GROUP_MEAN_MW,
@@ -14,7 +15,6 @@ from optlayout.studies.lee_schemes import (
     in_the_current,
     lee_scheme,
 )
-from optlayout.studies.scheme_costs import line_loss_mwh, sized_routes
 
 # M USD: investment; line loss and NDE a year; LCC. Only the LCC of p is printed.
 _PRINTED = {
@@ -24,7 +24,7 @@ _PRINTED = {
     "d": (22.45, 0.200, 0.47, 34.538),
     "p": (None, None, None, 31.727),
 }
-_PRINTED_KEYS = ("investment", "loss_cost", "nde_cost", "lcc")
+_PRINTED_KEYS = ("investment", "loss_cost_per_year", "nde_cost_per_year", "lcc")
 _VOLTAGE_KV = 11.4
 _UPKEEP_MUSD = 0.3
 _OTHER_FEEDERS_KM = (0.5, 5, 10, 20)
@@ -33,13 +33,11 @@ _ECONOMICS, _PRICES = Economics(tariff_per_kwh=0.15, discount_rate=0.05, years=2
 
 @dataclass(frozen=True)
 class SchemeRow:
-    """Money is in M USD; `loss_cost` and `nde_cost` are a year's."""
-
     name: str
     fuses: bool
     investment: float
-    loss_cost: float
-    nde_cost: float
+    loss_cost_per_year: float
+    nde_cost_per_year: float
     lcc: float
     line_loss_mwh: float
     nde_mwh: float
@@ -50,6 +48,7 @@ class SchemeRow:
 
 @dataclass(frozen=True)
 class SchemeTable:
+    currency: str
     schemes: list[SchemeRow]
     published: dict[str, dict[str, float | None]]
     claims: list[Claim]
@@ -72,8 +71,13 @@ def reproduce_schemes() -> SchemeTable:
         "order of the schemes can be compared.",
         f"With other feeder lengths the lowest LCC is: {', '.join(cheapest)}.",
     ]
-    published = {name: dict(zip(_PRINTED_KEYS, figures, strict=True)) for name, figures in _PRINTED.items()}
-    return SchemeTable([*fused.values(), *bare.values()], published, _claims(fused, bare), notes)
+    published = {
+        name: {key: musd and round(1e6 * musd) for key, musd in zip(_PRINTED_KEYS, figures, strict=True)}
+        for name, figures in _PRINTED.items()
+    }
+    return SchemeTable(
+        _ECONOMICS.currency, [*fused.values(), *bare.values()], published, _claims(fused, bare), notes
+    )
 
 
 def _row(name: str, fuses: bool, feeder_m: float = FEEDER_M) -> SchemeRow:
@@ -83,13 +87,13 @@ def _row(name: str, fuses: bool, feeder_m: float = FEEDER_M) -> SchemeRow:
     routes = sized_routes(scheme, GROUP_MW, _VOLTAGE_KV, _PRICES)
     rms_mw = GROUP_MEAN_MW * distribution.mean_of(distribution.levels**2) ** 0.5
     loss_mwh = line_loss_mwh(scheme, routes, rms_mw, _VOLTAGE_KV)
-    investment = 1e-6 * sum(
+    investment = sum(
         route.count * _PRICES.cable_per_km(_VOLTAGE_KV, route.type.ampacity_a) * length_m / 1e3
         + _PRICES.device(section.device)
         + _PRICES.device(section.far_device)
         for section, route, length_m in zip(scheme.grid.sections, routes, scheme.lengths_m, strict=True)
     )
-    loss_cost, nde_cost = (mwh * _ECONOMICS.tariff_per_kwh / 1e3 for mwh in (loss_mwh, found.nde_mwh))
+    loss_cost, nde_cost = (mwh * _ECONOMICS.tariff_per_kwh * 1e3 for mwh in (loss_mwh, found.nde_mwh))
     return SchemeRow(
         *(name, fuses, investment, loss_cost, nde_cost, _lcc(investment, loss_cost, nde_cost)),
         *(loss_mwh, found.nde_mwh, found.asai, found.generated_mwh, found.capacity_factor),
@@ -97,7 +101,7 @@ def _row(name: str, fuses: bool, feeder_m: float = FEEDER_M) -> SchemeRow:
 
 
 def _lcc(investment: float, loss_cost: float, nde_cost: float) -> float:
-    return investment + (loss_cost + nde_cost + _UPKEEP_MUSD) * _ECONOMICS.present_worth_factor
+    return investment + (loss_cost + nde_cost + 1e6 * _UPKEEP_MUSD) * _ECONOMICS.present_worth_factor
 
 
 def _claims(fused: dict[str, SchemeRow], bare: dict[str, SchemeRow]) -> list[Claim]:
@@ -107,7 +111,7 @@ def _claims(fused: dict[str, SchemeRow], bare: dict[str, SchemeRow]) -> list[Cla
 
     a, c, p = (fused[name] for name in "acp")
     gap = max(
-        abs(_lcc(investment, loss, nde) / lcc - 1)
+        abs(_lcc(1e6 * investment, 1e6 * loss, 1e6 * nde) / (1e6 * lcc) - 1)
         for investment, loss, nde, lcc in _PRINTED.values()
         if investment and loss and nde
     )
@@ -127,15 +131,15 @@ def _claims(fused: dict[str, SchemeRow], bare: dict[str, SchemeRow]) -> list[Cla
         tested(
             "p costs less to build than c",
             "yes",
-            f"{p.investment:.2f} and {c.investment:.2f} M USD",
+            f"{p.investment / 1e6:.2f} and {c.investment / 1e6:.2f} M USD",
             p.investment < c.investment,
         ),
         tested(
             "Fuses lower the LCC of c",
             "yes",
-            f"by {1e6 * (bare['c'].lcc - c.lcc):,.0f} USD",
+            f"by {bare['c'].lcc - c.lcc:,.0f} USD",
             c.lcc < bare["c"].lcc,
         ),
-        tested("LCC of p, within 5%", "31.727", f"{p.lcc:.3f} M USD", abs(p.lcc / 31.727 - 1) < 0.05),
+        tested("LCC of p, within 5%", "31.727", f"{p.lcc / 1e6:.3f} M USD", abs(p.lcc / 31.727e6 - 1) < 0.05),
         tested("Printed LCCs follow from their terms", "yes", f"to {gap:.3%}", gap < 1e-3),
     ]

@@ -12,7 +12,7 @@ from optlayout.model.case import Case
 from optlayout.model.design import Network
 from optlayout.model.result import Result
 from optlayout.papers.claims import Claim, tested
-from optlayout.problems.factory import make_problem
+from optlayout.problems.rows import RowProblem
 from optlayout.runs.many import run_each
 from optlayout.search.tracker import require_whole
 from optlayout.solvers.registry import get_solver
@@ -133,7 +133,7 @@ def order_claims(summaries: dict[str, dict[str, Summary]]) -> list[Claim]:
 def design_claims(case: Case, best: Result) -> list[Claim]:
     """About the best design of all runs. A runner-up is the cheapest other choice on the same rows."""
     assert best.run and best.run.bits and best.costs and best.lcc
-    problem = make_problem(case)
+    problem = RowProblem(case)
     genomes, costs = problem.networks_for(best.run.bits)
     networks = [problem.decode(genome).network for genome in genomes]
 

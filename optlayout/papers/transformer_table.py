@@ -41,6 +41,7 @@ _AGEING, _TARIFF, _RATE = "failures.ageing_per_year", "economics.tariff_per_kwh"
 class TransformerTable:
     """Money is in 1e4 CNY. `rows` holds our values for each row of `published`."""
 
+    currency: str
     schemes: list[dict[str, Any]]
     rows: dict[str, list[float]]
     published: dict[str, tuple[float, ...]]
@@ -57,6 +58,7 @@ def reproduce_transformers() -> TransformerTable:
     study = study.with_inputs(fitted)
     rows = {row: _row(study, row) for row in PUBLISHED}
     return TransformerTable(
+        currency="1e4 CNY",
         schemes=[scheme_to_dict(cost, UNIT_CNY) for cost in study.costs()],
         rows=rows,
         published=PUBLISHED,

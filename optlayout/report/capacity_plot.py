@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from optlayout.model.reliability import Reliability
 from optlayout.report.figures import literal
+from optlayout.report.reliability_tables import ORDER_WORDS
 
 _FLOOR = 1e-9
 
@@ -19,8 +20,7 @@ def capacity_figure(found: Reliability) -> Figure:
     axes.step(mw, np.cumsum(probabilities), where="post", color="C1", label="this or less")
     if found.left_out_probability > lowest:
         axes.axhline(found.left_out_probability, color="0.4", linestyle=":", label="left out, at most")
-    order = "single faults" if found.order == 1 else "every combination of faults"
-    axes.set_title(literal(f"{found.system.name[:45]}: {order}"), loc="left")
+    axes.set_title(literal(f"{found.system.name[:45]}: {ORDER_WORDS[found.order]}"), loc="left")
     axes.set(
         yscale="log", ylim=(lowest, 2), xlabel="Capacity that can reach the grid, MW", ylabel="Probability"
     )

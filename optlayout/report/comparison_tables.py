@@ -1,6 +1,5 @@
 """A comparison of solvers as rows of text, for the terminal and the page alike."""
 
-import math
 from dataclasses import dataclass
 
 from rich.console import Group
@@ -8,7 +7,7 @@ from rich.text import Text
 
 from optlayout.campaign.comparison import Comparison
 from optlayout.campaign.convergence import TARGET_GAPS, Convergence
-from optlayout.report.tables import plain_table
+from optlayout.report.tables import digits, plain_table
 
 _MAX_PAIRS = 100
 
@@ -24,11 +23,8 @@ class TextTable:
 
 
 def amount(value: float | None) -> str:
-    """Seven digits or more. An energy, which is minimized as its negative, is shown as itself."""
-    if value is None:
-        return "–"
-    whole_digits = math.floor(math.log10(abs(value))) + 1 if value else 1
-    return f"{abs(value):,.{max(0, 7 - whole_digits)}f}"
+    """An energy, which is minimized as its negative, is shown as itself."""
+    return "–" if value is None else digits(abs(value))
 
 
 def standings_table(comparison: Comparison) -> TextTable:

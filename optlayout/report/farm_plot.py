@@ -5,19 +5,22 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
 
 from optlayout.model.case import Case
 from optlayout.model.result import Result
 from optlayout.model.site import Site, rings_without_holes
 from optlayout.report.figures import literal
+from optlayout.report.site_plots import main_flow
 
 _CABLE_COLOUR = "#55606e"
+_FLOW_COLOUR = "#0072b2"
 _ALERT_COLOUR = "#d55e00"
 _TYPE_COLOURS = ("#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#0072b2", "#7b3294", "#222222")
 
 
 def farm_figure(case: Case, result: Result) -> Figure:
-    figure = Figure(figsize=(8, 7), layout="constrained")
+    figure = Figure(layout="constrained")
     axes = figure.subplots()
     _draw_site(axes, case.site)
     if result.design.network:
@@ -36,13 +39,15 @@ def farm_figure(case: Case, result: Result) -> Figure:
         linewidths=0.5,
         zorder=3,
     )
-    figure.colorbar(dots, label="turbine energy, % of that without wakes", shrink=0.7)
+    figure.colorbar(dots, label="energy, % of that without wakes", shrink=0.8)
     axes.set(xlabel="east, km", ylabel="north, km")
     axes.set_aspect("equal", adjustable="datalim")
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.margins(0.08)
+    axes.margins(0.1)
+    shape = axes.dataLim.height / axes.dataLim.width if axes.dataLim.width else 1.0
+    figure.set_size_inches(8, 1.7 + float(np.clip(6.2 * shape, 2.8, 7.0)))
     axes.set_title(literal(_title(result)), loc="left", fontsize=11)
-    _draw_flow(axes, case)
+    _draw_flow(figure, axes, case)
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     return figure
@@ -51,12 +56,18 @@ def farm_figure(case: Case, result: Result) -> Figure:
 def _title(result: Result) -> str:
     facts = [
         f"efficiency {result.energy.efficiency:.1%}",
-        f"net {result.energy.net_mwh / 1e3:,.1f} GWh a year",
+        f"net {_scaled(result.energy.net_mwh, ('MWh', 'GWh', 'TWh'))} a year",
     ]
     if (network := result.design.network) and result.lcc is not None:
-        lcc = f"LCC {result.lcc / 1e6:,.2f} M {result.currency}"
+        lcc = f"LCC {_scaled(result.lcc / 1e3, ('k', 'M'))} {result.currency}"
         facts = [lcc, f"{network.topology} at {network.voltage_kv:g} kV", *facts]
     return f"{result.case[:70]}{'' if result.feasible else ' (not feasible)'}\n{', '.join(facts)}"
+
+
+def _scaled(value: float, units: tuple[str, ...]) -> str:
+    """In the largest of these units, each a thousand times the last, that leaves it at 1 or more."""
+    power = sum(abs(value) >= 1000**step for step in range(1, len(units)))
+    return f"{value / 1000**power:,.{1 if abs(value) >= 100 * 1000**power else 2}f} {units[power]}"
 
 
 def _draw_site(axes: Axes, site: Site) -> None:
@@ -94,7 +105,7 @@ def _draw_network(axes: Axes, case: Case, result: Result) -> None:
     )
     for name, colour in colours.items():
         axes.add_line(Line2D([], [], color=colour, linewidth=2, label=literal(name).lstrip("_")))
-    axes.add_line(Line2D([], [], linestyle="none", label="wider: more load"))
+    axes.add_line(Line2D([], [], color=_CABLE_COLOUR, linewidth=3.5, label="wider: more load"))
     if "--" in dashes:
         axes.add_line(Line2D([], [], color=_CABLE_COLOUR, linestyle="--", linewidth=0.8, label="open tie"))
     if overloaded := [paths_km[index] for index in np.flatnonzero(loading > 1 + 1e-9)]:
@@ -126,16 +137,21 @@ def _draw_network(axes: Axes, case: Case, result: Result) -> None:
             )
 
 
-def _draw_flow(axes: Axes, case: Case) -> None:
-    heading = case.resource.headings[case.resource.probabilities.argmax()]
-    centre = np.array([0.07, 0.92])
+def _draw_flow(figure: Figure, axes: Axes, case: Case) -> None:
+    """In points from the corner, so that the arrow keeps its angle whatever the picture's shape."""
+    heading = case.resource.headings[main_flow(case)[0]]
+    corner, centre = axes.transAxes, np.array([22.0, -20.0])
+    ends_pt = centre + 15 * heading, centre - 15 * heading
+    tip, tail = (offset_copy(corner, figure, x, y, "points") for x, y in ends_pt)
+    arrow = {"arrowstyle": "-|>", "color": _FLOW_COLOUR, "linewidth": 2}
+    axes.annotate("", (0, 1), (0, 1), xycoords=tip, textcoords=tail, arrowprops=arrow, annotation_clip=False)
     axes.annotate(
-        "",
-        xy=tuple(centre + 0.04 * heading),
-        xytext=tuple(centre - 0.04 * heading),
-        xycoords="axes fraction",
-        arrowprops={"arrowstyle": "-|>", "color": "#0072b2", "linewidth": 2},
-    )
-    axes.text(
-        0.07, 0.86, "main flow", transform=axes.transAxes, ha="center", va="top", color="#0072b2", fontsize=9
+        "main flow",
+        (0, 1),
+        (42, -12),
+        xycoords=corner,
+        textcoords="offset points",
+        va="center",
+        color=_FLOW_COLOUR,
+        fontsize=9,
     )

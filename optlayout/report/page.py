@@ -32,6 +32,7 @@ from optlayout.report.comparison_tables import (
 )
 from optlayout.report.figures import figure_bytes
 from optlayout.report.sections import Picture, Section
+from optlayout.report.tables import objective_measure
 
 _FIGURE_KINDS = ("svg", "pdf", "png")
 _MAX_DETAILED_VARIANTS = 12
@@ -46,7 +47,7 @@ class _Page:
     sections: list[Section]
 
 
-def write_report(folder: str | os.PathLike[str], figures: str | None = None) -> list[Path]:
+def write_report(folder: str | os.PathLike[str], *, figures: str | None = None) -> list[Path]:
     """Write `report.html` in the folder of a campaign or an `optimize` run. Returns the files, the page first.
 
     A campaign also gets `runs.csv` and `traces.csv`. `figures` is svg, pdf or png, to save each figure too.
@@ -92,11 +93,10 @@ def _run_page(folder: Path) -> _Page:
     parts, run = list(sections.design_sections(case, result)), result.run
     summary = case.description
     if run:
-        summary = (
-            f"One run of {run.solver} with seed {run.seed}{', interrupted' * run.interrupted}. {summary}"
-        )
+        solver = "the router" if run.solver == "router" else run.solver
+        summary = f"One run of {solver} with seed {run.seed}{', interrupted' * run.interrupted}. {summary}"
         row = {**vars(run), "objective": result.objective, "feasible": result.feasible}
-        if run.trace and (curves := convergence([row], lambda _: np.array(run.trace))):
+        if len(run.trace) > 1 and (curves := convergence([row], lambda _: np.array(run.trace))):
             parts.append(Section("Convergence", pictures=sections.convergence_pictures(curves)))
     parts.append(sections.assumptions_section(case, []))
     return _Page(case.name, sections.design_headline(case, result), summary, parts)
@@ -120,12 +120,7 @@ def _campaign_page(store: Store, runs: list[dict[str, Any]]) -> _Page:
 
     limits = [f"{budget.evaluations:,} evaluations"] if budget.evaluations else []
     limits += [f"{budget.seconds:g} s"] if budget.seconds else []
-    units = {
-        "lcc": f"life-cycle costs in {result.currency}",
-        "lcoe": f"{result.currency} a kWh",
-        "aep": "MWh a year",
-    }
-    measure = f"Results are {units[case.objective]}."
+    measure = "Each result is the {}, in {}.".format(*objective_measure(case.objective, result.currency))
     summary = f"{len(finished):,} runs, each with a budget of {' or '.join(limits)}. {measure}"
     parts = []
     if len(comparisons) > 1:

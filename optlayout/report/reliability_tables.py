@@ -10,15 +10,15 @@ from optlayout.model.reliability import Reliability
 from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.report.tables import plain_table
 
+ORDER_WORDS = {1: "single faults", "exact": "every combination of faults"}
 _ROWS = 10
 _BANDS = (100, 95, 90, 80, 70, 50, 25)  # percent of the installed capacity
 _DECADES, _BAR_PER_DECADE = 8, 3
 
 
 def reliability_tables(found: Reliability) -> Group:
-    order = "single faults" if found.order == 1 else "every combination of faults"
     return Group(
-        Text(f"{found.system.name}: {order}", style="bold"),
+        Text(f"{found.system.name}: {ORDER_WORDS[found.order]}", style="bold"),
         plain_table("", ("", "", ""), _index_rows(found), "lrl"),
         plain_table(
             "", ("Capacity, MW", "probability", "hours a year", "log scale"), _capacity_rows(found), "lrrl"

@@ -14,15 +14,18 @@ from optlayout.studies.fault_trace import Trace
 from optlayout.studies.ride_through import LIMITS, RideThroughStudy, SystemReport
 
 _MOST_LABELS = 8
+_MOST_PANELS = 24
 
 
 def tolerance_figure(study: RideThroughStudy, reports: Sequence[SystemReport]) -> Figure:
+    name = study.name[:50] + f", the first {_MOST_PANELS} systems" * (len(reports) > _MOST_PANELS)
+    reports = reports[:_MOST_PANELS]
     columns = len(reports) if len(reports) < 4 else 2 if len(reports) == 4 else 3
     rows = math.ceil(len(reports) / columns)
     figure = Figure(figsize=(2 + 4.6 * columns, 1 + 3.8 * rows), layout="constrained")
     for number, report in enumerate(reports, 1):
         _draw(figure.add_subplot(rows, columns, number), report, study.envelope)
-    figure.suptitle(literal(f"{study.name[:50]}: dips above and left of a curve are survived"), fontsize=11)
+    figure.suptitle(literal(f"{name}\nDips above and left of a curve are survived"), fontsize=11)
     figure.supxlabel(textwrap.fill(LIMITS, 90 * columns), fontsize=8, color="dimgray")
     return figure
 

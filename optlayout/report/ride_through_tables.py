@@ -1,14 +1,18 @@
-"""A ride-through study, for the terminal and for a spreadsheet."""
+"""A ride-through study, for the terminal, for other programs and for a spreadsheet."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import groupby
+from typing import Any
 
 from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
 from optlayout.formats.csv_out import csv_text
+from optlayout.formats.schema import FORMAT
 from optlayout.report.tables import plain_table
+from optlayout.studies.fault_trace import Trace
 from optlayout.studies.ride_through import LIMITS, RideThroughStudy, SystemReport
 from optlayout.studies.tolerance_curve import Curve, CurvePoint
 
@@ -53,12 +57,17 @@ def ride_through_tables(study: RideThroughStudy, reports: Sequence[SystemReport]
         for curve in report.curves:
             if curve.place == "onshore" and curve.passes is not None:
                 dips = sorted({f"{voltage:.2f}" for voltage in curve.fails_at_pu})
-                span = f" for dips to {' to '.join(dict.fromkeys([dips[0], dips[-1]]))} pu" if dips else ""
+                span = (
+                    f" at retained voltages of {' to '.join(dict.fromkeys([dips[0], dips[-1]]))} pu"
+                    if dips
+                    else ""
+                )
                 words = (f"{report.name} ", verdict(curve.passes), f" '{study.envelope.name}' onshore{span}.")
                 parts.append(Text.assemble(*words))
     notes = (
         "retained: the voltage at the fault's start; onshore for a fault there, and otherwise at the busbar.",
         "critical: the longest fault from which every unit that stays connected recovers.",
+        "envelope: each corner of it, and the dips between, is held for as long as it asks.",
         LIMITS,
     )
     return Group(*parts, *(Text(note, "dim") for note in notes))
@@ -71,8 +80,10 @@ def input_table(report: SystemReport) -> Table:
         (
             "generator",
             "stator {stator_resistance_pu:g} + j{stator_reactance_pu:g}, rotor {rotor_resistance_pu:g} + "
-            "j{rotor_reactance_pu:g}, magnetizing j{magnetizing_reactance_pu:g} pu; H = {inertia_s:g} s; "
-            "rated at cos φ {rated_power_factor:g}; at {loading:.0%} power".format(**machine),
+            "j{rotor_reactance_pu:g}, magnetizing j{magnetizing_reactance_pu:g} pu\n"
+            "H = {inertia_s:g} s; rated at cos φ {rated_power_factor:g}; at {loading:.0%} power".format(
+                **machine
+            ),
         ),
         (
             "grid",
@@ -83,7 +94,7 @@ def input_table(report: SystemReport) -> Table:
         (
             "network",
             "export line {export[length_km]:g} km; transformers {main_transformer[reactance_pu]:.0%} (main) and "
-            "{unit_transformer[reactance_pu]:.0%} (unit); cables {cables[inductance_mh_km]:g} mH/km and "
+            "{unit_transformer[reactance_pu]:.0%} (unit)\ncables {cables[inductance_mh_km]:g} mH/km and "
             "{cables[capacitance_uf_km]:g} µF/km".format(**report.inputs),
         ),
         (
@@ -111,6 +122,19 @@ def _rows(curve: Curve, report: SystemReport) -> list[tuple[str | Text, ...]]:
     ]
 
 
+def ride_through_to_dict(
+    study: RideThroughStudy, reports: Sequence[SystemReport], trace: Trace | None
+) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "name": study.name,
+        "envelope": study.envelope.model_dump(),
+        "systems": [asdict(report) for report in reports],
+        "trace": asdict(trace) if trace else None,
+        "notes": [LIMITS],
+    }
+
+
 def ride_through_csv(reports: Sequence[SystemReport]) -> str:
     rows: list[tuple[object, ...]] = []
     for report in reports:
@@ -136,7 +160,7 @@ def ride_through_csv(reports: Sequence[SystemReport]) -> str:
         "system",
         "place",
         "status",
-        "units_lost",
+        "lost_count",
         "fault_ohm",
         "retained_pu",
         "critical_s",

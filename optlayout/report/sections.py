@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -13,8 +12,9 @@ from optlayout.formats.case_writer import case_to_data
 from optlayout.model.case import Case
 from optlayout.model.result import Result
 from optlayout.report import convergence_plots, site_plots, tables
-from optlayout.report.comparison_tables import TextTable, amount
+from optlayout.report.comparison_tables import TextTable
 from optlayout.report.farm_plot import farm_figure
+from optlayout.report.tables import digits
 
 _MAX_INPUTS = 400
 _MODEL_ASSUMPTIONS = (
@@ -53,18 +53,20 @@ class Section:
 def design_headline(case: Case, result: Result) -> str:
     if not result.feasible:
         return "No feasible design was found."
-    efficiency = f"a farm efficiency of {result.energy.efficiency:.1%}"
-    network = result.design.network
-    if case.objective == "lcoe":
-        return (
-            f"The best design costs {amount(result.lcoe_per_kwh)} {result.currency} a kWh, with {efficiency}."
-        )
-    if case.objective != "aep" and network:
-        return (
-            f"The best design has a life-cycle cost of {amount(result.lcc)} {result.currency}, "
-            f"with a {network.topology} network at {network.voltage_kv:g} kV and {efficiency}."
-        )
-    return f"The best design gives {amount(result.energy.after_wake_mwh)} MWh a year after wakes, with {efficiency}."
+    network, currency = result.design.network, result.currency
+    claims = {
+        "aep": f"gives {digits(result.energy.after_wake_mwh)} MWh a year after wakes",
+        "lcoe": f"costs {digits(result.lcoe_per_kwh or 0.0)} {currency} a kWh",
+        "lcc": f"has a life-cycle cost of {digits(result.lcc or 0.0)} {currency}",
+        "cable-length": f"has {digits(result.design.lengths_m().sum() / 1e3)} km of cable",
+    }
+    # No cable changes the energy after wakes, so under that objective the router lowers the cost.
+    is_routed = case.objective == "aep" and result.run and result.run.solver == "router"
+    wiring = f"a {network.topology} network at {network.voltage_kv:g} kV and " if network else ""
+    return (
+        f"The best design {claims['lcc' if is_routed else case.objective]}, "
+        f"with {wiring}a farm efficiency of {result.energy.efficiency:.1%}."
+    )
 
 
 def convergence_pictures(convergence: Convergence, suffix: str = "") -> list[Picture]:
@@ -95,7 +97,7 @@ def design_sections(case: Case, result: Result, remark: str = "") -> Iterator[Se
         [
             Picture(
                 "farm",
-                "Turbines by energy, and cables by load.",
+                "Turbines by energy, and cables by load." if result.design.network else "Turbines by energy.",
                 partial(farm_figure, case, result),
                 wide=True,
             )
@@ -138,7 +140,7 @@ def _built_in_cables(case: Case) -> TextTable:
     network = case.network
     assert network
     voltages_kv = network.voltages_kv
-    catalogues: list[Any] = [network.cable_types(voltage_kv) for voltage_kv in voltages_kv]
+    catalogues = [network.cable_types(voltage_kv) for voltage_kv in voltages_kv]
     rows = [
         (
             kinds[0].name,

@@ -35,8 +35,8 @@ def tornado_figure(study: Sensitivity) -> Figure:
     axes.margins(x=0.15, y=0.04)
     axes.invert_yaxis()
     axes.set_xlabel(literal(what))
-    axes.xaxis.set_major_formatter(EngFormatter())
-    how = "optimized at each value" if study.mode == "optimize" else f"{study.base_choice} held"
+    axes.xaxis.set_major_formatter(_tick)
+    how = "optimized at each value" if study.mode == "optimized" else f"{study.base_choice} held"
     figure.suptitle(literal(f"{study.name[:50]}: {how}"), fontsize=11)
     handles = [Patch(color=colour, label=label) for _, label, colour in _ENDS]
     figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
@@ -46,7 +46,7 @@ def tornado_figure(study: Sensitivity) -> Figure:
 def curves_figure(study: Sensitivity) -> Figure:
     """A row for each input: the costs, and beside them how far each choice trails the best."""
     choices = list(dict.fromkeys(choice for sweep in study.inputs for choice in sweep.costs))
-    columns = 2 if study.mode == "fixed" and len(choices) > 1 else 1
+    columns = 2 if study.mode == "held" and len(choices) > 1 else 1
     figure = Figure(figsize=(2 + 4.5 * columns, 1.3 + 2.7 * len(study.inputs)), layout="constrained")
     colours = {choice: colormaps["tab10"](index % 10) for index, choice in enumerate(choices)}
     (what, sign), lines = measure(study), {}
@@ -61,8 +61,8 @@ def curves_figure(study: Sensitivity) -> Figure:
                 (lines[choice],) = axes.plot(
                     sweep.values, heights, ".-", color=colours[choice], linewidth=1.2
                 )
-        row[0].set_ylabel(literal(what), fontsize=9)
-        row[0].yaxis.set_major_formatter(EngFormatter())
+        row[0].set_ylabel(literal(what.replace(", ", ",\n", 1)), fontsize=9)
+        row[0].yaxis.set_major_formatter(_tick)
         if columns == 2:
             # Up to where the runner-up stands at its worst, so that near ties can be told apart.
             top = np.fmax.reduce(np.sort(behind, axis=0)[1], initial=0.0) * 1.5 or 1.0
@@ -74,8 +74,13 @@ def curves_figure(study: Sensitivity) -> Figure:
         figure.legend(
             lines.values(), labels, loc="outside lower center", ncols=math.ceil(2.5 * columns), frameon=False
         )
-    figure.suptitle(literal(f"{study.name[:40]} (dotted: now; dashed or shaded: break-even)"), fontsize=11)
+    figure.suptitle(literal(f"{study.name[:50]}\ndotted: now; dashed or shaded: break-even"), fontsize=11)
     return figure
+
+
+def _tick(value: float, _position: float) -> str:
+    """Millions as M, but a cost of a kWh not in thousandths."""
+    return str(EngFormatter().format_eng(value)) if abs(value) >= 1e4 else f"{value:.6g}"
 
 
 def _mark(axes: Axes, sweep: Sweep) -> None:

@@ -23,19 +23,25 @@ def cost_figure(result: Result) -> Figure:
     bars = axes.barh(
         [COST_LABELS.get(k, k) for k in costs], np.array(list(costs.values())) / 1e6, color="#0072b2"
     )
-    axes.bar_label(bars, fmt="%.2f", padding=3, fontsize=9)
+    axes.bar_label(bars, fmt="{:,.4g}", padding=3, fontsize=9)
     axes.set_xlabel(literal(f"present worth, million {result.currency}"))
     axes.margins(x=0.14)
     axes.spines[["top", "right"]].set_visible(False)
     return figure
 
 
-def wake_figure(case: Case, result: Result) -> Figure:
-    """For the direction that brings the most energy, at its energy-weighted mean speed."""
+def main_flow(case: Case) -> tuple[int, float]:
+    """The direction that brings the most energy, and its energy-weighted mean speed. Of a sector, the middle."""
     speeds_ms, joint = _joint_distribution(case, np.array([]))
-    energy = joint * case.turbine.power_mw(speeds_ms)
-    main = int(energy.sum(axis=1).argmax())
-    free_ms = float(np.average(speeds_ms[main], weights=energy[main]))
+    energy, headings = joint * case.turbine.power_mw(speeds_ms), case.resource.headings
+    by_direction = energy.sum(axis=1)
+    tied = np.flatnonzero(by_direction >= by_direction.max() * (1 - 1e-9))
+    main = int(tied[(headings[tied] @ headings[tied].sum(axis=0)).argmax()])
+    return main, float(np.average(speeds_ms[main], weights=energy[main]))
+
+
+def wake_figure(case: Case, result: Result) -> Figure:
+    main, free_ms = main_flow(case)
 
     turbines_m = result.design.positions_m()
     margin_m = max(6 * case.turbine.diameter_m, 0.12 * np.ptp(turbines_m, axis=0).max())
@@ -59,7 +65,9 @@ def wake_figure(case: Case, result: Result) -> Figure:
     figure.colorbar(image, label="speed over a rotor, m/s", shrink=0.75, extend="min")
     axes.set(xlabel="east, km", ylabel="north, km")
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.set_title(f"{free_ms:.3g} m/s toward {case.resource.toward_deg[main]:.4g}°", loc="left", fontsize=10)
+    axes.set_title(
+        f"{free_ms:.3g} m/s toward {case.resource.toward_deg[main] % 360:.0f}°", loc="left", fontsize=10
+    )
     return figure
 
 

@@ -1,5 +1,7 @@
 """Tables for the terminal. Cells are plain text, so a user's names are never read as markup."""
 
+import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -37,11 +39,32 @@ def plain_table(
     return table
 
 
+def digits(value: float) -> str:
+    """Seven digits or more."""
+    whole_digits = math.floor(math.log10(abs(value))) + 1 if value else 1
+    return f"{value:,.{max(0, 7 - whole_digits)}f}"
+
+
+def objective_measure(objective: str, currency: str) -> tuple[str, str]:
+    """What an objective is called, and its unit."""
+    return {
+        "lcc": ("life-cycle cost", currency),
+        "lcoe": ("cost of energy", f"{currency} a kWh"),
+        "aep": ("energy after wakes", "MWh a year"),
+        "cable-length": ("cable length", "m"),
+    }[objective]
+
+
+def _by_number(name: str) -> list[tuple[int, str]]:
+    """So that cu-95 comes before cu-150."""
+    return [(len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", name)]
+
+
 def design_facts(result: Result) -> list[tuple[str, str]]:
     facts = [("turbines", str(len(result.design.turbines)))]
     if network := result.design.network:
         sizes = Counter(unit.mva for unit in network.transformers)
-        types = ", ".join(dict.fromkeys(str(cable.type) for cable in network.cables))
+        types = ", ".join(sorted({str(cable.type) for cable in network.cables}, key=_by_number))
         length_km, loading = result.design.lengths_m().sum() / 1e3, max(result.cable_loading)
         facts += [
             ("network", f"{network.topology} at {network.voltage_kv:g} kV"),

@@ -11,6 +11,7 @@ from optlayout.formats.case_writer import case_to_data
 from optlayout.formats.document import Document, plain_key
 from optlayout.formats.study_file import Source
 from optlayout.model.case import Case
+from optlayout.model.resource import SpeedBins
 from optlayout.studies.varied_inputs import Input, find_input
 
 
@@ -60,8 +61,13 @@ class CaseInputs:
     def changed(self, path: str, setting: Any) -> Case:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # the case has given them once
             case = build_case(with_values(self.document_with(path), {path: setting}))
-        if plain_key(path).startswith("resource"):
-            return case
-        return replace(
-            case, resource=replace(case.resource, monthly_speeds=self.case.resource.monthly_speeds)
-        )
+        block, monthly = plain_key(path).split(".")[0], self.case.resource.monthly_speeds
+        if monthly and case.resource.monthly_speeds is None:  # a record's months are in no document
+            before, after = self.case.resource.climates, case.resource.climates
+            if isinstance(before, SpeedBins) and isinstance(after, SpeedBins):
+                factor = after.speeds_ms.sum() / before.speeds_ms.sum()
+                monthly = replace(monthly, speeds_ms=factor * monthly.speeds_ms)
+            case = replace(case, resource=replace(case.resource, monthly_speeds=monthly))
+        if block in ("economics", "network"):
+            vars(case)["energy_model"] = self.case.energy_model  # with its tables, which are slow to fill
+        return case

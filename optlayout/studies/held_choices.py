@@ -1,50 +1,33 @@
 """The choices that a sensitivity study holds fixed: a case's networks, or a study's transformer schemes."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
 from optlayout.arrays import Ints
 from optlayout.errors import InputError
 from optlayout.formats.design_file import load_design
-from optlayout.formats.study_file import Source, StudySource
+from optlayout.formats.study_file import Source
 from optlayout.model.case import Case
-from optlayout.model.design import Design
-from optlayout.model.evaluation import evaluate
-from optlayout.model.layouts import RowLayout
-from optlayout.model.limits import is_feasible
 from optlayout.model.result import Result
-from optlayout.problems.row_designs import SHIFT_CODES, UNSHIFTED, RowDesigns
-from optlayout.problems.rows import RowProblem
+from optlayout.problems.row_designs import RowDesigns
 from optlayout.studies.break_even import Costs
 from optlayout.studies.case_inputs import CaseInputs
+from optlayout.studies.rival_networks import (
+    HeldNetwork,
+    network_label,
+    other_topologies,
+    other_voltages,
+    ranked_networks,
+    row_networks,
+    row_shifts,
+    unrouted_topologies,
+)
 from optlayout.studies.study_farm import studied_result
 from optlayout.studies.transformers import TransformerStudy, site_farm
 from optlayout.studies.varied_inputs import Input, find_input
-
-
-@dataclass(frozen=True)
-class HeldNetwork:
-    """With `genes`, the bits are held, so that the design follows the case's spacings and catalogues."""
-
-    design: Design
-    genes: Ints | None = None
-    bits: str | None = None
-
-    def cost(self, case: Case) -> float:
-        design = self.design
-        if self.genes is not None:
-            designs = RowDesigns(case)
-            if len(designs.shift_genes + designs.electrical_genes) != len(self.genes):
-                raise InputError("--vary: a held design cannot gain or lose rows; add --optimize")
-            design = designs.design(self.genes)
-        result = evaluate(case, design)
-        return result.objective if result.feasible else math.inf
 
 
 class _NetworkCosts(Mapping[str, float]):
@@ -67,9 +50,12 @@ class _NetworkCosts(Mapping[str, float]):
 class NetworkChoices:
     """Given designs, or the case's own; and on the first one's positions, the best of each topology and voltage."""
 
-    def __init__(self, inputs: CaseInputs, designs: Sequence[Source], choice: str | None) -> None:
-        self.inputs, self._designs, self._choice = inputs, designs, choice
+    def __init__(
+        self, inputs: CaseInputs, designs: Sequence[Source], choice: str | None, evaluations: int | None
+    ) -> None:
+        self.inputs, self._designs, self._choice, self._evaluations = inputs, designs, choice, evaluations
         self._shifts: Ints | None = None
+        self.notes: list[str] = []
 
     @property
     def held(self) -> str | None:
@@ -78,20 +64,17 @@ class NetworkChoices:
     @cached_property
     def choices(self) -> dict[str, HeldNetwork]:
         """Made on first use: optimizing again needs none, and a free layout has no design of its own."""
-        inputs, case, designs, choice = self.inputs, self.inputs.case, self._designs, self._choice
-        sources = [StudySource(inputs.filled, case, load_design(path), str(path)) for path in designs]
-        results = [studied_result(source) for source in sources or [StudySource(inputs.filled, case)]]
+        case, choice = self.inputs.case, self._choice
+        results = [studied_result(case, load_design(path), str(path)) for path in self._designs]
+        results = results or [studied_result(case)]
+        rivals = self._rivals(results[0]) if len(results) == 1 and results[0].design.network else []
+        if choice and len(rivals) < 2:
+            key = "topology" if choice == "topology" else "voltage_kv"
+            raise InputError(
+                f"--choice {choice}: there is no other to compare; give one design with cables, an objective "
+                f"other than aep, and in `network.{key}` several that can carry the farm"
+            )
         choices: dict[str, HeldNetwork] = {}
-        rivals = []
-        if len(results) == 1 and case.objective != "aep" and results[0].design.network:
-            shifts = _row_shifts(case, results[0].design)
-            if shifts is None:
-                rivals = _other_voltages(case, results[0], choice)
-            else:
-                rivals, self._shifts = (
-                    _row_networks(case, results[0], shifts, choice),
-                    None if choice else shifts,
-                )
         for held in rivals or [HeldNetwork(result.design) for result in results]:
             label = network_label(held.design)
             if label in choices or (len(results) > 1 and not held.design.network):
@@ -99,13 +82,27 @@ class NetworkChoices:
             choices[label] = held
         return choices
 
+    def _rivals(self, result: Result) -> list[HeldNetwork]:
+        case, choice = self.inputs.case, self._choice
+        if case.objective == "aep":
+            self.notes.append("The objective `aep` leaves the network out; set `objective: lcc` to count it.")
+            return []
+        if (shifts := row_shifts(case, result.design)) is not None:
+            self._shifts = None if choice else shifts
+            return row_networks(case, result, shifts, choice)
+        if choice == "topology":
+            return other_topologies(case, result, self._evaluations)
+        if choice is None and unrouted_topologies(case, result.design):
+            self.notes.append("The routes are held; --choice topology routes the other topologies too.")
+        return other_voltages(case, result)
+
     def add_best_at(self, path: str, setting: Any) -> None:
         """Far from the base, a mix of topology and voltage may win that leads in neither there."""
         if not self.choices or self._shifts is None:
             return
         case = self.inputs.changed(path, setting)
         if len(RowDesigns(case).shift_genes) == len(self._shifts):
-            for _, held in islice(_ranked_networks(case, self._shifts), 1):
+            for _, held in islice(ranked_networks(case, self._shifts), 1):
                 assert held.genes is not None
                 self.choices.setdefault(network_label(RowDesigns(self.inputs.case).design(held.genes)), held)
 
@@ -169,60 +166,3 @@ class SchemeChoices:
         except InputError:
             return False
         return True
-
-
-def network_label(design: Design) -> str:
-    return f"{design.network.topology}, {design.network.voltage_kv:g} kV" if design.network else "the design"
-
-
-def _row_shifts(case: Case, design: Design) -> Ints | None:
-    """The genes that put a row layout's turbines where this design has them, if any do."""
-    layout, positions_m = case.layout, design.positions_m()
-    if not isinstance(layout, RowLayout) or len(positions_m) != layout.count:
-        return None
-    moved = (positions_m - layout.positions_m())[:: layout.per_row] @ layout.axes.T / case.turbine.diameter_m
-    shifts = np.clip(moved.ravel().round() + UNSHIFTED, 0, SHIFT_CODES - 1).astype(np.int64)
-    return (
-        shifts if np.allclose(RowDesigns(case).positions_m(shifts), positions_m, rtol=0, atol=1e-3) else None
-    )
-
-
-def _ranked_networks(case: Case, shifts: Ints) -> Iterator[tuple[float, HeldNetwork]]:
-    """The feasible networks on these rows with their costs, the cheapest first."""
-    problem, designs = RowProblem(case), RowDesigns(case)
-    genomes, costs = problem.networks_for(
-        problem.encode(np.pad(shifts, (0, len(designs.electrical_genes)))[None])
-    )
-    for genome, genes, cost in zip(genomes, problem.values(genomes), costs.tolist(), strict=True):
-        if is_feasible(cost):
-            yield cost, HeldNetwork(designs.design(genes), genes, "".join(map(str, genome.tolist())))
-
-
-def _row_networks(case: Case, result: Result, shifts: Ints, choice: str | None) -> list[HeldNetwork]:
-    """The result's own network, and then the best of each topology and of each voltage."""
-    own, leaders = HeldNetwork(result.design), dict[object, HeldNetwork]()
-    for cost, held in _ranked_networks(case, shifts):
-        network = held.design.network
-        assert network is not None
-        is_near = own.bits is None and math.isclose(cost, result.objective, rel_tol=1e-4)
-        if is_near and math.isclose(held.cost(case), result.objective, rel_tol=1e-12):
-            own = held
-        for kind, value in (("topology", network.topology), ("voltage", network.voltage_kv)):
-            if choice in (None, kind):
-                leaders.setdefault(value, held)
-    rivals = {network_label(held.design): held for held in leaders.values()}
-    rivals.pop(network_label(own.design), None)
-    return [own, *rivals.values()]
-
-
-def _other_voltages(case: Case, result: Result, choice: str | None) -> list[HeldNetwork]:
-    """The same routes at each of the case's voltages, with the cables that suit it."""
-    network, rivals = result.design.network, [HeldNetwork(result.design)]
-    assert network and case.network
-    for voltage_kv in case.network.voltages_kv if choice != "topology" else ():
-        if voltage_kv != network.voltage_kv:
-            untyped = tuple(replace(cable, type=None) for cable in network.cables)
-            rewired = replace(result.design, network=replace(network, voltage_kv=voltage_kv, cables=untyped))
-            if (rival := evaluate(case, rewired)).feasible:
-                rivals.append(HeldNetwork(rival.design))
-    return rivals

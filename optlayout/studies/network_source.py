@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,20 +14,17 @@ from optlayout.formats.design_file import build_design, load_design
 from optlayout.formats.document import Document, plain_key, read_document
 from optlayout.formats.network_file import build_network
 from optlayout.formats.result_file import RESULT_NAME
-from optlayout.model.case import Case
-from optlayout.model.design import Design
+from optlayout.formats.study_file import Source
 from optlayout.model.evaluation import evaluate
 from optlayout.model.reliability import System
 from optlayout.model.result import Result
-from optlayout.problems.factory import default_design
 from optlayout.studies.lee_schemes import in_the_current, lee_scheme
 from optlayout.studies.lyu_schemes import at_rated_power, lyu_scheme
-
-Source = str | os.PathLike[str]
+from optlayout.studies.study_farm import wired_result
 
 
 def load_system(source: Source, design: Source | None = None) -> System:
-    """A case takes `design`, or else its default one. A result of a bundled case needs no case beside it."""
+    """A case takes `design`, or else its default one. A run's folder, or a bundled case's result, needs none."""
     if design is None and not os.path.exists(source) and (scheme := _papers_scheme(str(source).lower())):  # noqa: PTH110
         return replace(scheme, name=str(source))
     document = _document(source)
@@ -39,18 +37,11 @@ def load_system(source: Source, design: Source | None = None) -> System:
             raise InputError(f"{source}: --design goes with a case, and this is not one; leave it out")
         if is_network:
             return build_network(document)
-        result = _of_bundled_case(document, str(keys.get("case")), keys.get("objective"))
+        result = _saved_result(document, str(keys.get("case")), keys.get("objective"))
     else:
-        case = load_case(source)
-        if case.network is None:
-            raise InputError(f"{case.source}: network: missing, so nothing can fail; add it")
-        result = (
-            evaluate(case, default_design(case))
-            if design is None
-            else _scored(case, load_design(design), design)
-        )
-    if result.system is None:
-        raise InputError(f"{design or source}: there are no cables to fail; give a design with a network")
+        given = None if design is None else load_design(design)
+        result, _ = wired_result(load_case(source), given, str(design or ""))
+    assert result.system
     return result.system
 
 
@@ -72,23 +63,17 @@ def _document(source: Source) -> Document | None:
         return None  # the case reader knows bundled names and windIO, and says what is wrong with the rest
 
 
-def _scored(case: Case, design: Design, name: Source) -> Result:
-    try:
-        return evaluate(case, design)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def _of_bundled_case(document: Document, name: str, objective: object) -> Result:
-    """A changed copy of a bundled case may keep its name, so the saved objective must come out again."""
+def _saved_result(document: Document, name: str, objective: object) -> Result:
+    """With the case beside it, or the bundled one of its name, provided that its objective comes out again."""
     design = build_design(document)
-    if name in bundled_cases() and isinstance(objective, float):
-        try:
-            result = evaluate(load_case(bundled_cases()[name]), design)
-            if math.isclose(result.objective, objective, rel_tol=1e-9):
-                return result
-        except InputError:
-            pass
+    if design.network is None:
+        raise InputError(f"{document.name}: has no cables to fail; `optlayout route CASE --design` lays them")
+    for path in (document.folder / "case.json", bundled_cases().get(name)):
+        if path and path.is_file() and isinstance(objective, float):
+            with suppress(InputError):
+                result = evaluate(load_case(path), design)
+                if result.system and math.isclose(result.objective, objective, rel_tol=1e-9):
+                    return result
     raise InputError(
         f"{document.name}: a design holds no failure rates; name its case too: "
         f"optlayout reliability CASE --design {document.name}"

@@ -1,5 +1,6 @@
 """A farm's network as impedances, and what is left of it when the breakers have cleared a fault."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +15,6 @@ from optlayout.studies.induction_machine import Machine
 Complexes = NDArray[np.complex128]
 ONSHORE = "onshore (grid)"
 _FAULT_NODE = "\0fault"  # no id from a file holds a control character
-_LEAST_IMPEDANCE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,10 @@ class FaultSite:
     survivors: NDArray[np.bool_]
 
 
+def unit_impedance(x_over_r: float) -> complex:
+    return complex(1, x_over_r) / math.hypot(1, x_over_r)
+
+
 def branches(system: PowerSystem, dead: Iterable[Vertex] = ()) -> Iterator[tuple[int, Branch]]:
     """Each live circuit with its section. An open or dead end hangs free, and still draws its charging current."""
     tree, dead = system.tree, set(dead)
@@ -125,40 +129,3 @@ def fault_site(system: PowerSystem, part: Vertex) -> FaultSite:
     after = [branch for _, branch in branches(system, dead)]
     survivors = ~members(part.guard.units, count)
     return FaultSite(node, system.voltages_kv[level], busbar, during, after, survivors)
-
-
-@dataclass(frozen=True, eq=False)
-class Reduced:
-    """Node voltages are `open_voltage + impedance @ injected currents`."""
-
-    index: dict[str, int]
-    open_voltage: Complexes
-    impedance: Complexes
-
-    def faulted(self, node: str, fault_impedance: complex) -> "Reduced":
-        at = self.index[node]
-        drop = self.impedance[:, at] / (self.impedance[at, at] + fault_impedance)
-        return Reduced(
-            self.index,
-            self.open_voltage - drop * self.open_voltage[at],
-            self.impedance - np.outer(drop, self.impedance[at]),
-        )
-
-
-def reduce_network(system: PowerSystem, live: Iterable[Branch], shunts: dict[str, complex]) -> Reduced:
-    live = list(live)
-    names = dict.fromkeys([ONSHORE, *(name for start, end, _ in live for name in (start, end))])
-    index = {name: number for number, name in enumerate(names)}
-    admittance = np.zeros((len(index), len(index)), np.complex128)
-    admittance[0, 0] = 1 / system.source_impedance
-    for start, end, circuit in live:
-        a, b = index[start], index[end]
-        series = 1 / (circuit.impedance if abs(circuit.impedance) > _LEAST_IMPEDANCE else _LEAST_IMPEDANCE)
-        admittance[a, a] += series + 1j * (circuit.charging / 2 - circuit.reactors[0])
-        admittance[b, b] += series + 1j * (circuit.charging / 2 - circuit.reactors[1])
-        admittance[a, b] -= series
-        admittance[b, a] -= series
-    for name in shunts.keys() & index.keys():
-        admittance[index[name], index[name]] += shunts[name]
-    impedance = np.linalg.inv(admittance).astype(np.complex128)
-    return Reduced(index, impedance[:, 0] * system.source_pu / system.source_impedance, impedance)

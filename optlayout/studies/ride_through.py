@@ -1,5 +1,6 @@
 """Low-voltage ride-through: a tolerance curve for each system and fault place."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ import numpy as np
 
 from optlayout.errors import InputError, suggest, warn
 from optlayout.formats.case_edit import brief, with_values
-from optlayout.formats.document import Document
+from optlayout.formats.document import Document, plain_key
 from optlayout.formats.envelope_file import Envelope
 from optlayout.formats.ride_through_file import FaultsBlock, RideThroughFile
 from optlayout.formats.schema import validated
@@ -19,6 +20,7 @@ from optlayout.formats.study_file import Source, StudyFile, StudySource, open_st
 from optlayout.runs.many import side_by_side
 from optlayout.studies.machine_dynamics import (
     Dynamics,
+    IntegrationFailed,
     NoOperatingPoint,
     OperatingPoint,
     loaded_network,
@@ -32,7 +34,7 @@ from optlayout.studies.ride_through_systems import (
     power_system,
     with_farm_defaults,
 )
-from optlayout.studies.study_farm import studied_result
+from optlayout.studies.study_farm import wired_result
 from optlayout.studies.tolerance_curve import Curve, tolerance_curve
 
 LIMITS = (
@@ -41,6 +43,17 @@ LIMITS = (
 )
 _SMALL_FARM = 16  # units
 _MOST_SYSTEMS = 200
+_MOST_UNITS = 50_000  # of all systems together
+_MOST_CURVES = 2_000
+# Several values of these are one setting. Of any other input, each makes a system of its own.
+_LISTS = (
+    "faults.places",
+    "faults.impedances_ohm",
+    "lee.schemes",
+    "lee.spacing_m",
+    "envelope.time_s",
+    "envelope.voltage_pu",
+)
 
 
 @dataclass(frozen=True)
@@ -69,32 +82,41 @@ class SystemReport:
     curves: tuple[Curve, ...] = ()
     reason: str | None = None
 
+    @property
+    def was_simulated(self) -> bool:
+        return any(curve.status in ("ok", "no-survivors") for curve in self.curves)
+
 
 def load_ride_through(
     source: Source = "lee",
     settings: Mapping[str, Any] | None = None,
-    vary: Mapping[str, Sequence[Any]] | None = None,
     *,
     study: Source | None = None,
     design: Source | None = None,
     envelope: Envelope | None = None,
 ) -> RideThroughStudy:
-    """From a study file or a case. `settings` replace inputs by path; `vary` makes a system for each mix."""
-    opened, vary = open_study("ride-through", source, study, design), vary or {}
+    """From a study file or a case. `settings` replace inputs by path, and lists make a system for each mix."""
+    opened, settings = open_study("ride-through", source, study, design), settings or {}
+    vary = {path: v for path, v in settings.items() if isinstance(v, list) and plain_key(path) not in _LISTS}
     own = validated(RideThroughFile, opened.document)
     if (opened.case is None) == (own.lee is None):
         cure = "give either it or a case, not both" if own.lee else "missing; add it, or name a `case`"
         raise opened.document.error(["lee"], cure)
-    if opened.case and any(path.startswith("lee.") for path in [*(settings or {}), *vary]):
+    if opened.case and any(path.startswith("lee.") for path in settings):
         raise InputError("--scheme and --spacing-m are for Lee's system; for a design, use --length-factor")
-    if np.prod([float(len(values)) for values in vary.values()]) > _MOST_SYSTEMS:
-        raise InputError(f"the options make more than {_MOST_SYSTEMS} systems; vary fewer values")
     own_farm = [_own_farm(opened)] if opened.case else []
+    mixes = math.prod(map(len, vary.values()))
     variants = []
     for values in product(*vary.values()):
         varied = dict(zip(vary, values, strict=True))
-        changed = with_values(Document(opened.document.data, "the options"), {**(settings or {}), **varied})
+        changed = with_values(Document(opened.document.data, "the options"), {**settings, **varied})
         file = validated(RideThroughFile, changed)
+        systems = mixes * (len(file.lee.schemes) * len(file.lee.spacing_m) if file.lee else 1)
+        if systems > _MOST_SYSTEMS or (own_farm and systems * len(own_farm[0].units) > _MOST_UNITS):
+            raise InputError(
+                f"the options make {systems:,} systems; the limit is {_MOST_SYSTEMS}, with "
+                f"{_MOST_UNITS:,} turbines in all, so vary fewer values"
+            )
         labels = [f"{path} {brief(value)}" for path, value in varied.items() if len(vary[path]) > 1]
         for farm in lee_collections(file.lee) if file.lee else own_farm:
             system = power_system(farm, file, ", ".join([farm.name, *labels]))
@@ -102,6 +124,8 @@ def load_ride_through(
                 Variant(system, with_farm_defaults(file, farm), _places(system, file.faults.places))
             )
     _require_known_places(variants)
+    if (curves := sum(len(variant.places) for variant in variants)) > _MOST_CURVES:
+        raise InputError(f"that makes {curves:,} curves; the limit is {_MOST_CURVES:,}, so name fewer places")
     name = own.name or (opened.case.name if opened.case else opened.document.name)
     return RideThroughStudy(name, tuple(variants), envelope or variants[0].inputs.envelope)
 
@@ -120,6 +144,9 @@ def run_ride_through(
             point = stable_operating_point(system)
         except NoOperatingPoint as error:
             reports.append(SystemReport(system.name, "no-operating-point", False, inputs, reason=str(error)))
+            continue
+        except IntegrationFailed as error:
+            reports.append(SystemReport(system.name, "integration-failed", None, inputs, reason=str(error)))
             continue
         tasks += [(len(reports), (system, point, place, variant.inputs.faults)) for place in variant.places]
         reports.append(SystemReport(system.name, "ok", None, inputs, _voltages(system, point)))
@@ -166,15 +193,10 @@ def _voltages(system: PowerSystem, point: OperatingPoint) -> dict[str, float]:
 def _own_farm(source: StudySource) -> Collection:
     case = source.case
     assert case is not None
-    if case.network is None:
-        raise InputError(f"{case.source}: network: missing, and ride-through needs one; add it")
-    result = studied_result(source)
-    design = result.design
+    result, grid = wired_result(case, source.design, source.design_name)
     if not result.feasible:
         warn(f"the design is not feasible: {result.violations[0]}")
-    if design.network is None:
-        raise InputError(f"{source.design_name or case.source}: has no cables; give a --design that has")
-    return design_collection(case, design)
+    return design_collection(case, result.design, grid)
 
 
 def _plain(place: str) -> str:

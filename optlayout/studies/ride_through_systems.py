@@ -1,6 +1,5 @@
 """Build the power system of a ride-through study: one of Lee's schemes, or a design's own network."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,12 +13,11 @@ from optlayout.formats.ride_through_file import (
 )
 from optlayout.model.cables import ExportCable
 from optlayout.model.case import Case
-from optlayout.model.circuit import design_grid
 from optlayout.model.design import Design
 from optlayout.model.grid import Grid, Section
 from optlayout.studies.induction_machine import Machine
 from optlayout.studies.lee_schemes import GROUP_MW, LEE_SCHEMES, PLATFORM, lee_scheme
-from optlayout.studies.phasor_network import ONSHORE, Circuit, PowerSystem
+from optlayout.studies.phasor_network import ONSHORE, Circuit, PowerSystem, unit_impedance
 
 _SHORT_CIRCUIT_RATIO = 20.0
 _UNIT_TRANSFORMER_MARGIN = 1.25
@@ -63,12 +61,11 @@ def lee_collections(lee: LeeBlock) -> list[Collection]:
     return collections
 
 
-def design_collection(case: Case, design: Design) -> Collection:
-    """`design` is that of a result, with its network filled in."""
+def design_collection(case: Case, design: Design, grid: Grid) -> Collection:
+    """`design` and `grid` are those of a result, with its network filled in."""
     network, electrical = design.network, case.network
     assert network and network.voltage_kv and electrical
     lengths_m = design.lengths_m().tolist()
-    grid = design_grid(design, electrical, lengths_m, [math.inf] * len(lengths_m))
     ohm_km = {kind.name: kind.resistance_ohm_km for kind in electrical.cable_types(network.voltage_kv)}
     return Collection(
         name=f"{network.topology} at {network.voltage_kv:g} kV",
@@ -157,7 +154,6 @@ def power_system(farm: Collection, file: RideThroughFile, name: str | None = Non
         parts.append((section, (transformer(file.unit_transformer, file.unit_transformer.mva),)))
         voltages_kv[terminal] = file.generator.voltage_kv
 
-    angle = complex(1, grid.x_over_r) / math.hypot(1, grid.x_over_r)
     return PowerSystem(
         name=name or farm.name,
         grid=Grid((ONSHORE,), tuple(terminals), tuple(section for section, _ in parts)),
@@ -168,7 +164,7 @@ def power_system(farm: Collection, file: RideThroughFile, name: str | None = Non
         voltages_kv=voltages_kv,
         base_mva=base_mva,
         source_pu=grid.voltage_pu,
-        source_impedance=angle * base_mva / grid.short_circuit_mva,
+        source_impedance=unit_impedance(grid.x_over_r) * base_mva / grid.short_circuit_mva,
         machine=machine,
         power=file.generator.loading * file.generator.rated_power_factor,
         compensation=file.support.compensation,

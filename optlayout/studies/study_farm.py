@@ -1,18 +1,46 @@
 """The design that a study of a case is about."""
 
 from optlayout.errors import InputError
-from optlayout.formats.study_file import StudySource
+from optlayout.model.case import Case
+from optlayout.model.design import Design
 from optlayout.model.evaluation import evaluate
+from optlayout.model.grid import Grid
+from optlayout.model.layouts import FixedLayout
 from optlayout.model.result import Result
 from optlayout.problems.factory import default_design
 
 
-def studied_result(source: StudySource) -> Result:
+def studied_result(case: Case, design: Design | None = None, design_name: str = "") -> Result:
     """The given design, or the one that `evaluate` takes by default, with its network filled in."""
-    assert source.case is not None
-    if source.design is None:
-        return evaluate(source.case, default_design(source.case))
+    if case.objective in ("lcc", "cable-length"):
+        _require_cables(case, design, design_name)
+    if design is None:
+        return evaluate(case, default_design(case))
     try:
-        return evaluate(source.case, source.design)
+        return evaluate(case, design)
     except InputError as error:
-        raise InputError(f"{source.design_name}: {error}") from None
+        raise InputError(f"{design_name}: {error}") from None
+
+
+def wired_result(case: Case, design: Design | None = None, design_name: str = "") -> tuple[Result, Grid]:
+    """The same, for a study that needs the cables whatever the objective; and its grid."""
+    if case.network is None:
+        raise InputError(f"{case.source}: network: missing, and this study is about it; add one")
+    _require_cables(case, design, design_name)
+    result = studied_result(case, design, design_name)
+    if result.system is None:
+        raise _no_cables(case, "")
+    return result, result.system.grid
+
+
+def _require_cables(case: Case, design: Design | None, design_name: str) -> None:
+    if design.network is None if design else isinstance(case.layout, FixedLayout) and case.wiring is None:
+        raise _no_cables(case, design_name)
+
+
+def _no_cables(case: Case, design_name: str) -> InputError:
+    positions = f" --design {design_name}" if design_name else ""
+    return InputError(
+        f"{design_name or case.source}: has no cables, and this study needs them; "
+        f"run `optlayout route {case.source}{positions} --out routed`, and give `--design routed` here"
+    )

@@ -17,7 +17,7 @@ from optlayout.studies.machine_dynamics import (
     Recovery,
     loaded_network,
 )
-from optlayout.studies.phasor_network import ONSHORE, FaultSite, PowerSystem, fault_site
+from optlayout.studies.phasor_network import ONSHORE, FaultSite, PowerSystem, fault_site, unit_impedance
 
 Status = Literal["ok", "no-survivors", "no-operating-point", "integration-failed"]
 _USUAL_DIPS_PU = (0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
@@ -45,7 +45,7 @@ class Curve:
     measured_at: str
     status: Status
     lost_units: tuple[str, ...]
-    surviving_units: int
+    surviving_count: int
     points: tuple[CurvePoint, ...] = ()
     passes: bool | None = None
     fails_at_pu: tuple[float, ...] = ()
@@ -60,8 +60,7 @@ class FaultTrial:
     ) -> None:
         self._system, self._point, self.site, self._faults = system, point, site, faults
         self._healthy = loaded_network(system, point, site.during)
-        self._pu_per_ohm = complex(1, faults.x_over_r) / math.hypot(1, faults.x_over_r)
-        self._pu_per_ohm *= system.base_mva / site.voltage_kv**2
+        self._pu_per_ohm = unit_impedance(faults.x_over_r) * system.base_mva / site.voltage_kv**2
         self.after = Dynamics(system, point, loaded_network(system, point, site.after), faults.tolerance)
         self.recovery = Recovery(system, point, self.after)
 
@@ -76,7 +75,7 @@ class FaultTrial:
     def ohm_for(self, retained_pu: float) -> float | None:
         """The fault that leaves this voltage, or None if even the weakest leaves less. 0 if none is so deep."""
         at = self._healthy.index[self.site.node]
-        most_ohm = 1e4 * abs(self._healthy.impedance[at, at] / self._pu_per_ohm)
+        most_ohm = 1e4 * abs(self._healthy.impedances_from(self.site.node)[at] / self._pu_per_ohm)
         if self.retained_pu(0.0) >= retained_pu:
             return 0.0
         if self.retained_pu(most_ohm) <= retained_pu:

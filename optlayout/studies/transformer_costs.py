@@ -7,7 +7,9 @@ import numpy as np
 
 from optlayout.arrays import Floats
 from optlayout.formats.transformer_file import SchemeBlock, TransformerFile
-from optlayout.model.prices import Economics
+from optlayout.model.blocks import chance_of, hazard_of
+from optlayout.model.grid import Failure
+from optlayout.model.limits import overload_penalty
 from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.studies.farm_output import FarmOutput
 
@@ -57,7 +59,7 @@ def scheme_cost(scheme: SchemeBlock, inputs: TransformerFile, farm: ServedFarm) 
     """The scheme and the inputs must have their prices and losses filled in."""
     assert scheme.cost is not None and scheme.no_load_kw is not None and scheme.load_loss_kw is not None
     assert inputs.vessel_per_day is not None and inputs.inspection_per_year is not None
-    economics, overhauls, failures = Economics(**dict(inputs.economics)), inputs.overhauls, inputs.failures
+    economics, overhauls, failures = inputs.economics.build(), inputs.overhauls, inputs.failures
     discounts = (1 + economics.discount_rate) ** -np.arange(1.0, economics.years + 1)
     per_mwh, per_yearly_mwh = 1e3 * economics.tariff_per_kwh, economics.worth_per_yearly_mwh
     count, unit_mw = scheme.count, scheme.mva * farm.power_factor
@@ -76,7 +78,7 @@ def scheme_cost(scheme: SchemeBlock, inputs: TransformerFile, farm: ServedFarm) 
     overhaul_share = farm.overhaul.lost_share(capacity_mw - unit_mw) - farm.overhaul.lost_share(capacity_mw)
 
     rates = failures.failures_per_year * (1 + failures.ageing_per_year) ** np.arange(economics.years)
-    up = HOURS_PER_YEAR / (HOURS_PER_YEAR + rates * failures.repair_h)
+    up = 1 - np.array([chance_of(hazard_of(Failure(rate, failures.repair_h))) for rate in rates])
     exposed = count if failures.counted_per == "unit" else 1
     failure_shares = _units_out(exposed, up) @ (lost_by_units_out[: exposed + 1] - lost_by_units_out[0])
     per_repair = failures.repair_share * scheme.cost + failures.repair_vessel_days * inputs.vessel_per_day
@@ -104,7 +106,7 @@ def scheme_cost(scheme: SchemeBlock, inputs: TransformerFile, farm: ServedFarm) 
         terms={term: float(cost) for term, cost in terms.items()},
         lost_share_one_out=float(lost_by_units_out[1]),
         curtailed_mwh=float(lost_by_units_out[0] * yearly_mwh),
-        undersized=capacity_mw < farm.year.rated_mw * (1 - 1e-9),
+        undersized=overload_penalty(farm.year.rated_mw, capacity_mw) > 0,
     )
 
 

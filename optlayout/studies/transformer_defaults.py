@@ -90,7 +90,7 @@ def _usual_sizes(needed_mva: float, electrical: Electrical) -> list[tuple[int, f
 
     Where that leaves the price formula's range, more units take the place of one.
     """
-    fewest = max(1, math.ceil(needed_mva / TRANSFORMER_RANGE_MVA[1] - 1e-9))
+    fewest = NO_NETWORK.transformer_schemes(needed_mva)[0].count
     more = fewest + 1
     pattern = ((fewest, 1 / fewest), (more, 1 / more), (more, 1.2 / more), (more, 1 / fewest))
     usual = [(count, math.ceil(10 * needed_mva * share - 1e-9) / 10) for count, share in pattern]

@@ -1,7 +1,6 @@
 """Choose a substation's transformers: fill a study's gaps from its case, price each scheme and rank them."""
 
 import calendar
-import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -10,20 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optlayout.arrays import Floats
-from optlayout.errors import suggest
+from optlayout.errors import InputError, suggest
 from optlayout.formats.case_edit import with_values
 from optlayout.formats.document import Document
 from optlayout.formats.schema import validated
 from optlayout.formats.study_file import Source, StudySource, open_study
 from optlayout.formats.transformer_file import FarmBlock, SchemeBlock, TransformerFile, parse_schemes
 from optlayout.model.case import Case
-from optlayout.model.circuit import design_grid
-from optlayout.model.design import Design
-from optlayout.model.layouts import FixedLayout
+from optlayout.model.layouts import RowLayout
 from optlayout.model.resource import HOURS_PER_YEAR
 from optlayout.model.supply_tree import SupplyTree, members
+from optlayout.problems.factory import default_design
 from optlayout.studies.farm_output import FarmOutput, farm_mean_mw, farm_output, monthly_resources
-from optlayout.studies.study_farm import studied_result
+from optlayout.studies.study_farm import wired_result
 from optlayout.studies.transformer_costs import SchemeCost, ServedFarm, scheme_cost
 from optlayout.studies.transformer_defaults import NO_NETWORK, UnitData, filled_data
 
@@ -71,7 +69,12 @@ class TransformerStudy:
 
 
 def load_transformer_study(
-    source: Source, schemes: Sequence[str] = (), *, study: Source | None = None, design: Source | None = None
+    source: Source,
+    schemes: Sequence[str] = (),
+    *,
+    study: Source | None = None,
+    design: Source | None = None,
+    substation: str | None = None,
 ) -> TransformerStudy:
     """From a study file or a case. `schemes`, written as 2x150, replace the study's."""
     opened = open_study("transformers", source, study, design)
@@ -84,7 +87,9 @@ def load_transformer_study(
     if (case is None) == (file.farm is None):
         cure = "give either it or a case, not both" if case else "missing; add it, or name a `case`"
         raise document.error(["farm"], cure)
-    site = _site(opened, file) if case else None
+    if substation is not None and case is None:
+        raise InputError(f"--substation is for a case, and {source} describes one farm; leave it out")
+    site = _site(opened, file.substation if substation is None else substation) if case else None
     farm = site_farm(site) if site else _described_farm(file.farm)
     if farm.year.mean_mw <= 0:
         raise document.error(["substation"], "no turbine that it serves ever runs; choose another")
@@ -138,32 +143,31 @@ def _described_farm(farm: FarmBlock | None) -> ServedFarm:
     )
     if farm.overhaul_month_mwh is None:
         return ServedFarm(year, year, farm.power_factor)
-    return ServedFarm(year, replace(year, mean_mw=farm.overhaul_month_mwh / 720), farm.power_factor, "given")
+    return ServedFarm(year, replace(year, mean_mw=farm.overhaul_month_mwh / 720), farm.power_factor)
 
 
-def _site(source: StudySource, file: TransformerFile) -> ServedTurbines:
-    case = source.case
+def _site(source: StudySource, asked: str | None) -> ServedTurbines:
+    case, design = source.case, source.design
     assert case is not None
-    substations = case.network.substations if case.network else ()
-    if source.design is None and isinstance(case.layout, FixedLayout) and len(substations) < 2:
-        design = Design(case.layout.turbines)  # the cables do not matter, so none are laid
-    else:
-        design = studied_result(source).design
-    count = len(design.turbines)
-    served = {node.id: np.ones(count, np.bool_) for node in substations}
-    if design.network and case.network:
-        cables = len(design.network.cables)
-        tree = SupplyTree(design_grid(design, case.network, [0.0] * cables, [math.inf] * cables))
-        served = {node.id: members(tree.nodes[node.id].units, count) for node in design.network.substations}
-    if file.substation and file.substation not in served:
-        cure = suggest(file.substation, served) if served else "leave it out"
-        raise source.document.error(["substation"], f"the farm has no '{file.substation}'; {cure}")
-    if len(served) < 2:
-        return ServedTurbines(case, design.positions_m(), np.ones(count, np.bool_))
-    name = file.substation or max(served, key=lambda each: served[each].sum())
-    if not served[name].any():
+    own = design.network.substations if design and design.network and case.network else ()
+    names = [node.id for node in own or (case.network or NO_NETWORK).substations]
+    if asked is not None and asked not in names:
+        cure = suggest(asked, names) if names else "leave it out"
+        raise source.document.error(["substation"], f"the farm has no '{asked}'; {cure}")
+    if len(names) < 2:  # the cables do not matter
+        if design is None and isinstance(case.layout, RowLayout):
+            positions_m = case.layout.positions_m()
+        else:
+            positions_m = (design or default_design(replace(case, objective="aep"))).positions_m()
+        return ServedTurbines(case, positions_m, np.ones(len(positions_m), np.bool_))
+    result, grid = wired_result(case, design, source.design_name)
+    assert result.design.network
+    nodes, count = SupplyTree(grid).nodes, len(grid.units)
+    served = {node.id: members(nodes[node.id].units, count) for node in result.design.network.substations}
+    name = asked or max(served, key=lambda each: served[each].sum())
+    if name not in served or not served[name].any():
         raise source.document.error(["substation"], f"'{name}' serves no turbine; choose another")
-    return ServedTurbines(case, design.positions_m(), served[name], name)
+    return ServedTurbines(case, result.design.positions_m(), served[name], name)
 
 
 def _with_quote(scheme: SchemeBlock, file: TransformerFile) -> SchemeBlock:
@@ -176,15 +180,13 @@ def _notes(study: TransformerStudy, file: TransformerFile) -> list[str]:
     inputs, currency = study.inputs, study.inputs.economics.currency
     notes = study.units.price_notes(inputs, study.document)
     if study.site and study.site.substation:
-        notes.append(
-            f"This is substation {study.site.substation}; `substation` in a study file picks another."
-        )
+        notes.append(f"This is substation {study.site.substation}; --substation picks another.")
     if any(scheme.no_load_kw is None or scheme.load_loss_kw is None for scheme in inputs.schemes):
         notes.append("Losses that are not given are scaled from a 150 MVA unit with 68 and 405 kW.")
     for key, what in (("vessel_per_day", "A vessel day"), ("inspection_per_year", "A year's inspection")):
         if getattr(file, key) is None:
             notes.append(f"{what} is assumed to cost {getattr(inputs, key):,.0f} {currency} (`{key}`).")
-    if study.farm.overhaul_month is None:
+    if study.farm.overhaul is study.farm.year:
         notes.append("Without monthly data, overhauls lose the energy of an average month.")
     elif study.site and (covered := len(monthly_resources(study.site.case.resource))) < 12:
         notes.append(f"The record covers {covered} of the 12 months; overhauls fall in the calmest of those.")

@@ -5,9 +5,9 @@ import pytest
 
 from optlayout.model.prices import Prices
 from optlayout.model.reliability import reliability
+from optlayout.papers.scheme_costs import line_loss_mwh, sized_routes
 from optlayout.studies.lee_schemes import lee_scheme
 from optlayout.studies.lyu_schemes import at_rated_power, lyu_scheme
-from optlayout.studies.scheme_costs import line_loss_mwh, sized_routes
 
 
 def test_lyus_chain_by_arithmetic():
@@ -36,7 +36,7 @@ def test_reproduce_failures(cli):
     table = json.loads(cli("reproduce", "failures", "--json").stdout)
     ours = {row["name"]: row for row in table["schemes"]}
     assert len(ours) == 6
-    for name, investment in {"chain": 1.242, "single-ring": 2.554, "star": 1.476}.items():
+    for name, investment in {"chain": 1.242e8, "single-ring": 2.554e8, "star": 1.476e8}.items():
         assert ours[name]["investment"] == pytest.approx(investment)
         assert ours[name]["switches"] == table["published"][name]["switches"]
     for name, printed in table["published"].items():
@@ -55,7 +55,7 @@ def test_reproduce_schemes(cli):
     ours = {(row["name"], row["fuses"]): row for row in table["schemes"]}
     assert len(ours) == 10
     for row in ours.values():
-        yearly = row["loss_cost"] + row["nde_cost"] + 0.3
+        yearly = row["loss_cost_per_year"] + row["nde_cost_per_year"] + 0.3e6
         assert row["lcc"] == pytest.approx(row["investment"] + 12.4622 * yearly, rel=1e-5)
     # Without fuses, a fault in any group stops the other seven until its repair.
     group_h = 0.01 / 20 * 96 + 6e-5 / 20 * 720

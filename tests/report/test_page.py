@@ -13,7 +13,7 @@ from optlayout.model.flow_map import speed_ratios
 from optlayout.solvers.random_search import RandomSearch
 
 CASE_NAME = "=1+1 <script>document.title='run'</script> $\\frac{ {{7*7}}"
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
 class OddlyNamed(RandomSearch):
@@ -25,7 +25,7 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
     case = make_case("kuroshio", name=CASE_NAME)
     optlayout.run_campaign(case, ["ils", OddlyNamed()], 5, folder, evaluations=2000, jobs=1)
-    optlayout.write_report(folder, "pdf")
+    optlayout.write_report(folder, figures="pdf")
     return folder
 
 

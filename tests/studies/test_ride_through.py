@@ -252,7 +252,7 @@ def test_the_verdict_turns_where_the_envelope_passes_the_curve():
 
 @pytest.mark.parametrize(("seconds", "recovers"), [(0.3, True), (1, False)])
 def test_a_trace_follows_the_fault_and_what_comes_after(cli, seconds, recovers):
-    options = ("--scheme", "c", "--place", "onshore", "--fault-ohm", 0, "--trace", seconds, "--json")
+    options = ("--scheme", "c", "--place", "onshore", "--fault-ohm", 0, "--trace-s", seconds, "--json")
     trace = json.loads(cli("ride-through", *options).stdout)["trace"]
     speeds, cleared = trace["fastest_speed_pu"], trace["time_s"].index(seconds)
     assert speeds[cleared] - speeds[0] == approx(0.9 * seconds / (2 * 3), rel=0.1)

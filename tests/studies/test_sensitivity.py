@@ -122,7 +122,7 @@ def test_optimizing_again_gives_what_optimize_gives(cli, write, tmp_path):
     result = cli("sensitivity", write(case_data(**SMALL)), "--vary", f"{TARIFF}=0.01,2", *options, "--json")
     (sweep,) = json.loads(result.stdout)["inputs"]
     alone = optlayout.optimize(make_case(**SMALL, economics__tariff_per_kwh=2), "ils", 1, evaluations=400)
-    assert sweep["held"][-1] == approx(alone.lcc)
+    assert sweep["objective"][-1] == approx(alone.lcc)
     assert sweep["break_evens"] and all(change["value"] is None for change in sweep["break_evens"])
     assert {"tornado.png", "curves.png", "sensitivity.csv"} <= {
         path.name for path in (tmp_path / "out").iterdir()
@@ -132,7 +132,8 @@ def test_optimizing_again_gives_what_optimize_gives(cli, write, tmp_path):
 def test_the_default_study_ranks_its_inputs_and_draws_them(cli, tmp_path):
     assert "2 × 180 MVA" in cli("sensitivity", "laizhou", "--steps", 3, "--out", "out").stdout
     held = [
-        sweep["held"] for sweep in json.loads((tmp_path / "out" / "sensitivity.json").read_text())["inputs"]
+        sweep["objective"]
+        for sweep in json.loads((tmp_path / "out" / "sensitivity.json").read_text())["inputs"]
     ]
     swings = [max(costs) - min(costs) for costs in held]
     assert len(swings) == 6 and swings == sorted(swings, reverse=True)
@@ -167,4 +168,4 @@ def test_a_free_layout_is_optimized_without_a_design_of_its_own(cli, write):
     (sweep,) = json.loads(cli("sensitivity", case, "--vary", "turbine.availability=0.5,1", *options).stdout)[
         "inputs"
     ]
-    assert sweep["held"][-1] == approx(2 * sweep["held"][0], rel=0.05) and sweep["held"][0] < 0
+    assert sweep["objective"][-1] == approx(2 * sweep["objective"][0], rel=0.05) and sweep["objective"][0] < 0

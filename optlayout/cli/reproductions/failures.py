@@ -10,8 +10,8 @@ from optlayout.report.tables import plain_table
 # For each table: a key, its header and its format.
 _TABLES = {
     "EENS in MWh a year, beside Lyu's Table 3": (
-        ("eens_mwh", "exact", ",.0f"),
-        ("outage_h", "hours\nout", ".1f"),
+        ("nde_mwh", "exact", ",.0f"),
+        ("equivalent_outage_h", "hours\nout", ".1f"),
         ("first_order_mwh", "first\norder", ",.0f"),
         ("single_states_mwh", "single-fault\nstates only", ",.0f"),
         ("with_turbines_mwh", "with\nturbines", ",.0f"),
@@ -25,6 +25,7 @@ _TABLES = {
         ("lcc", "LCC", ".2f"),
     ),
 }
+_MONEY = ("investment", "total", "lcc")
 
 
 def show(runs: int, jobs: int | None, as_json: bool) -> None:
@@ -42,7 +43,12 @@ def show(runs: int, jobs: int | None, as_json: bool) -> None:
                         (
                             label,
                             source,
-                            *(format(figures[k], f) if k in figures else "" for k, _, f in columns),
+                            *(
+                                format(figures[k] / 1e8 if k in _MONEY else figures[k], f)
+                                if k in figures
+                                else ""
+                                for k, _, f in columns
+                            ),
                         )
                     )
                     label = ""

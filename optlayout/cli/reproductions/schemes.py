@@ -23,11 +23,11 @@ def show(runs: int, jobs: int | None, as_json: bool) -> None:
             f"{row.generated_mwh:,.0f}",
             f"{row.capacity_factor:.4f}",
         )
-        outages.append((label, "yes" if row.fuses else "no", *figures, f"{row.lcc:.3f}"))
+        outages.append((label, "yes" if row.fuses else "no", *figures, f"{row.lcc / 1e6:.3f}"))
         if row.fuses:
             printed = table.published[row.name]
-            costs.append((label, "paper", *(f"{musd:.3f}" if musd else "" for musd in printed.values())))
-            costs.append(("", "ours", *(f"{getattr(row, key):.3f}" for key in printed)))
+            costs.append((label, "paper", *(f"{usd / 1e6:.3f}" if usd else "" for usd in printed.values())))
+            costs.append(("", "ours", *(f"{getattr(row, key) / 1e6:.3f}" for key in printed)))
     headers: tuple[str, ...] = ("", "", "investment", "loss a year", "NDE a year", "LCC")
     terminal.show(plain_table("Costs with fuses in M USD, beside Lee's Table 7", headers, costs, "llrrrr"))
     headers = ("", "fuses", "NDE, MWh", "ASAI", "EGME, MWh", "CF", "LCC")

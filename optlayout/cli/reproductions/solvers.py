@@ -7,7 +7,16 @@ from optlayout.cli.reproductions.verdicts import show_claims
 from optlayout.papers.solver_table import SolverTable, reproduce_solvers
 from optlayout.report.tables import plain_table
 
-_HEADERS = ("", "LCC,\n1e7 USD", "spread", "efficiency", "topology", "iter.", "evals", "seconds")
+_HEADERS = (
+    "",
+    "LCC,\n1e7 USD",
+    "spread",
+    "efficiency",
+    "topology",
+    "itera-\ntions",
+    "evalua-\ntions",
+    "seconds",
+)
 
 
 def show(runs: int, jobs: int | None, as_json: bool) -> None:
@@ -50,7 +59,7 @@ def _rows(table: SolverTable, case: str) -> list[tuple[str, ...]]:
             (
                 f"{solver.upper():5} ours",
                 f"{ours.lcc / 1e7:.4f}",
-                f"{(ours.lcc_max - ours.lcc_min) / ours.lcc:.3%}",
+                f"{(ours.lcc_max - ours.lcc_min) / ours.lcc:.3%}" if table.runs > 1 else "",
                 f"{ours.efficiency:.1%}",
                 ours.topology,
                 f"{ours.iterations:,}",
