@@ -11,7 +11,7 @@ IMAGES = harness.ROOT / "docs" / "images"
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         run, study = Path(name, "run"), Path(name, "study")
-        harness.run_optlayout("optimize", "paper57", "--out", run)
+        harness.run_optlayout("route", "horns-rev", "--out", run)
         shutil.copy(run / "farm.png", IMAGES)
         harness.run_optlayout(
             "campaign", "kuroshio", "--solvers", "ils,sga,bpso,hbpso,random", "--out", study
