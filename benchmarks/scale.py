@@ -15,18 +15,26 @@ from time import perf_counter
 
 import numpy as np
 from harness import finish, report
-from sample_cases import make_case
+from records import write_record
+from sample_cases import case_data, make_case
+from typer.testing import CliRunner
 
 import optlayout
+from optlayout.cli.app import app
 from optlayout.formats.export import export_farm
+from optlayout.formats.records.reader import read_record
+from optlayout.formats.run_folder import save_run
 from optlayout.kernels.threads import thread_limit
 from optlayout.model.design import Cable, Design, Network
 from optlayout.model.reliability import reliability
+from optlayout.studies.site_resource import describe_resource
 
 PITCH_M = 560.0
 STRING = 8  # turbines
 LINEAR, PAIRWISE = 20, 100  # the most times longer that ten times the size may take
 MOST_MB = 1000
+ONE_INPUT = ("--vary", "wake.decay", "--jobs", "1")
+ONE_FAULT = ("--place", "onshore", "--fault-ohm", "0", "--jobs", "1")
 
 
 def wind_farm(turbines, layout, *, wired, directions=36):
@@ -112,6 +120,35 @@ def export(turbines):
         export_farm(case, rings(case), Path(folder) / "farm.yaml", "windio", "design")
 
 
+def command(name, turbines, *options):
+    """On a built farm's run folder. Writing that is part of the time."""
+    case, result = evaluate(turbines, wired=True)
+    with tempfile.TemporaryDirectory() as folder:
+        save_run(case, result, Path(folder))
+        source = [folder] if name == "report" else [f"{folder}/case.json", "--design", folder]
+        done = CliRunner().invoke(app, [name, *source, *options], catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+
+
+def read_yaml(directions):
+    """A table of 100 speeds for each direction."""
+    rose = case_data("iea37-4")["resource"] | {
+        "directions_deg": np.linspace(0, 360, directions, endpoint=False).tolist(),
+        "probabilities": [1 / directions] * directions,
+        "speed": {"bins_ms": np.linspace(1, 25, 100).tolist(), "probabilities": [[0.01] * 100] * directions},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "case.yaml")
+        path.write_text(f"# YAML, not JSON\n{json.dumps(case_data('iea37-4', resource=rose))}")
+        optlayout.load_case(path)
+
+
+def record(rows):
+    with tempfile.TemporaryDirectory() as folder:
+        write_record(Path(folder, "mast.csv"), rows, "%Y-%m-%d %H:%M", {})
+        describe_resource(read_record(Path(folder, "mast.csv")))
+
+
 # Each takes the multiple of the usual size. A move or a design meets every turbine, so searches may be pairwise.
 JOBS = [
     ("evaluate, 80 turbines", PAIRWISE, lambda k: evaluate(80 * k, wired=False)),
@@ -128,6 +165,12 @@ JOBS = [
     ("route, 1,000 corners", LINEAR, lambda k: route(80, corners=500 * k)),
     ("reliability, 80 turbines", LINEAR, lambda k: reliability(evaluate(80 * k, wired=True)[1].system)),
     ("export, 80 turbines", LINEAR, lambda k: export(80 * k)),
+    ("report, 80 turbines", LINEAR, lambda k: command("report", 80 * k)),
+    ("transformers, 80 turbines", PAIRWISE, lambda k: command("transformers", 80 * k)),
+    ("sensitivity, 80 turbines", PAIRWISE, lambda k: command("sensitivity", 80 * k, *ONE_INPUT)),
+    ("ride-through, 80 turbines", LINEAR, lambda k: command("ride-through", 80 * k, *ONE_FAULT)),
+    ("a case file, 10,000 flow cases", LINEAR, lambda k: read_yaml(100 * k)),
+    ("a record, 52,560 rows", LINEAR, lambda k: record(52_560 * k)),
 ]
 
 
@@ -145,19 +188,14 @@ def measure(number, times):
 
 
 def main():
+    peaks_mb = []
     for number, (label, most, _) in enumerate(JOBS):
         measure(number, 1)  # compiles, which takes memory
         (usual_s, usual_mb), (large_s, large_mb) = measure(number, 1), measure(number, 10)
-        detail = f"{usual_s:.3f} and {large_s:.3f} s"
-        report(
-            f"{label}: time at ten times the size, over that", large_s / usual_s, at_most=most, detail=detail
-        )
-        report(
-            f"{label}: peak MB at ten times the size",
-            large_mb,
-            at_most=MOST_MB,
-            detail=f"from {usual_mb:.0f}",
-        )
+        detail = f"{usual_s:.3f} and {large_s:.3f} s; {usual_mb:.0f} and {large_mb:.0f} MB"
+        report(label, large_s / usual_s, at_most=most, detail=detail)
+        peaks_mb.append(large_mb)
+    report("The highest peak, MB", max(peaks_mb), at_most=MOST_MB)
     finish()
 
 

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from damaged_tables import write_netcdf
 from sample_cases import CT_CURVE_TURBINE, EXPORT, make_case
+from sample_files import WINDIO_TABLE, mutated
 
 import optlayout
 from optlayout.formats.export import export_farm
@@ -320,3 +322,12 @@ def test_the_iea_740_plants_agree_with_pywake_turbine_by_turbine(shared_data, na
     assert result.energy.after_wake_mwh / 1e3 == pytest.approx(stated_gwh, rel=0.005)
     assert result.feasible
     assert (len(result.design.network.cables), result.design.network.voltage_kv) == (74, 66)
+
+
+def test_an_included_netcdf_file_that_is_cut_off_is_not_filled_with_zeros(write, tmp_path):
+
+    path = write_netcdf(tmp_path / "wind.nc", form="NETCDF3_CLASSIC")
+    path.write_bytes(path.read_bytes()[:-1])
+    system = json.dumps(mutated(WINDIO_TABLE, ("site", "energy_resource", "wind_resource"), "@"))
+    with pytest.raises(optlayout.InputError, match="shorter than its header says"):
+        optlayout.load_case(write(system.replace('"@"', "!include wind.nc")))

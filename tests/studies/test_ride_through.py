@@ -320,3 +320,15 @@ def test_a_bad_envelope_is_refused(points):
 )
 def test_bad_options_are_explained(cli, options, words):
     assert words in cli("ride-through", *options, status=2).stderr
+
+
+@pytest.mark.parametrize("place", ["onshore", "unit G1"])
+def test_the_methods_for_large_farms_agree_with_the_dense_ones(monkeypatch, place):
+    def critical_times_s():
+        settings = {"lee.schemes": "c", "faults.places": [place], "faults.impedances_ohm": [0]}
+        (report,) = run_ride_through(load_ride_through("lee", settings), 1)
+        return [point.critical_s for point in report.curves[0].points]
+
+    dense_s = critical_times_s()
+    monkeypatch.setattr(machine_dynamics, "_MOST_DENSE_STATES", 0)
+    assert critical_times_s() == approx(dense_s, rel=0.005) and dense_s[0] > 0

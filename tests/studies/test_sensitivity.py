@@ -169,3 +169,22 @@ def test_a_free_layout_is_optimized_without_a_design_of_its_own(cli, write):
         "inputs"
     ]
     assert sweep["objective"][-1] == approx(2 * sweep["objective"][0], rel=0.05) and sweep["objective"][0] < 0
+
+
+@pytest.fixture
+def pair(write):
+    layout = {"kind": "fixed", "x_m": [1000, 1000], "y_m": [0, 800]}
+    write(design_data({"T1": (1000, 0), "T2": (1000, 800)}, [("S1", "T1"), ("T1", "T2")]), "design.json")
+    return write(case_data(layout=layout, network__topology=["radial", "u-ring"], network__voltage_kv=33))
+
+
+@pytest.mark.parametrize("options", [("--design", "design.json", "--choice", "topology"), ("--optimize",)])
+def test_a_routed_ring_wins_where_cables_fail_often(cli, pair, options):
+    vary = ("--vary", "network.failures.cable.failures_per_year_km=1e-6,2", "--evaluations", 100, "--jobs", 1)
+    (sweep,) = json.loads(cli("sensitivity", pair, *options, *vary, "--json").stdout)["inputs"]
+    assert (sweep["best"][0], sweep["best"][-1]) == ("radial, 33 kV", "u-ring, 33 kV")
+
+
+@pytest.mark.parametrize("command", ["sensitivity", "reliability", "ride-through"])
+def test_a_study_of_a_farm_without_cables_says_how_to_get_them(cli, pair, command):
+    assert "optlayout route" in cli(command, pair, status=2).stderr

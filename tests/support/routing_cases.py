@@ -59,7 +59,8 @@ def check_network(case, network, capacity):
     assert all(degrees[name] <= (case.network.max_feeders or math.inf) for name in stations)
 
     paths = design_of(case, network).paths_m()
-    for (one, first), (other, second) in combinations([(p, shapely.LineString(p)) for p in paths], 2):
+    shapes = [shapely.LineString(p) if len(set(p)) > 1 else shapely.Point(p[0]) for p in paths]
+    for (one, first), (other, second) in combinations(zip(paths, shapes, strict=True), 2):
         if first.intersects(second):
             shared = shapely.MultiPoint(list({one[0], one[-1]} & {other[0], other[-1]}))
             assert shared.covers(first.intersection(second)), (one, other)
