@@ -322,10 +322,11 @@ def test_bad_options_are_explained(cli, options, words):
     assert words in cli("ride-through", *options, status=2).stderr
 
 
-@pytest.mark.parametrize("place", ["onshore", "unit G1"])
-def test_the_methods_for_large_farms_agree_with_the_dense_ones(monkeypatch, place):
+@pytest.mark.parametrize("statcom_mvar", [0, 20])
+def test_the_methods_for_large_farms_agree_with_the_dense_ones(monkeypatch, statcom_mvar):
     def critical_times_s():
-        settings = {"lee.schemes": "c", "faults.places": [place], "faults.impedances_ohm": [0]}
+        settings = {"lee.schemes": "c", "faults.places": ["onshore"], "faults.impedances_ohm": [0]}
+        settings["support.statcom_mvar"] = statcom_mvar
         (report,) = run_ride_through(load_ride_through("lee", settings), 1)
         return [point.critical_s for point in report.curves[0].points]
 
