@@ -19,8 +19,12 @@ class InputWarning(UserWarning):
     """Input that was used, but perhaps not as its author meant."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+class InputNote(InputWarning):
+    """How input was understood, where nothing suggests a fault."""
+
+
+def warn(message: str, category: type[InputWarning] = InputWarning) -> None:
+    warnings.warn(message, category, stacklevel=2)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

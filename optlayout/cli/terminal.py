@@ -11,7 +11,7 @@ import typer
 from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from optlayout.errors import InfeasibleError, InputError
+from optlayout.errors import InfeasibleError, InputError, InputNote
 
 if TYPE_CHECKING:
     from optlayout.model.result import Result
@@ -83,7 +83,7 @@ def exit_if_infeasible(result: "Result") -> None:
 def reporting_faults() -> Iterator[None]:
     """Turn warnings, bad input and Ctrl-C into one line each, and the last two into their exit statuses."""
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}", "yellow")
+        warnings.showwarning = lambda message, *_, **__: _show_warning(message)
         try:
             yield
         except InputError as error:
@@ -97,6 +97,11 @@ def reporting_faults() -> Iterator[None]:
                 raise
             tell("Interrupted.", "yellow")
             raise typer.Exit(INTERRUPTED) from None
+
+
+def _show_warning(message: Warning | str) -> None:
+    label, style = ("Note", "dim") if isinstance(message, InputNote) else ("Warning", "yellow")
+    tell(f"{label}: {message}", style)
 
 
 def _is_ctrl_c(error: BaseException | None) -> bool:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from optlayout.errors import InputError, warn
+from optlayout.errors import InputError, InputWarning, warn
 from optlayout.formats.limits import (
     MAX_BYTES,
     MAX_DEPTH,
@@ -75,8 +75,8 @@ class Document:
     def error(self, path: KeyPath, message: str) -> InputError:
         return InputError(_printable(f"{self.place(path)}: {message}"))
 
-    def warn(self, path: KeyPath, message: str) -> None:
-        warn(_printable(f"{self.place(path)}: {message}"))
+    def warn(self, path: KeyPath, message: str, category: type[InputWarning] = InputWarning) -> None:
+        warn(_printable(f"{self.place(path)}: {message}"), category)
 
     def place(self, path: KeyPath) -> str:
         """The start of a message."""

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from optlayout.errors import InputError
+from optlayout.errors import InputError, InputNote
 from optlayout.formats.document import Document, KeyPath
 from optlayout.formats.records.options import COLUMN_OPTIONS, RecordOptions
 from optlayout.formats.schema import Block, FileName, Name, Numeric, OneOrMany, Word, up_to
@@ -66,7 +66,7 @@ class RecordBlock(Block):
         with _faults_at(document, [*path, "record"]):
             record = read_record(document.file(self.record), options, with_direction=with_direction)
         record, scaling = self._at_hub(record, turbine.hub_height_m, document, path)
-        document.warn([*path, "record"], f"read {record.summary()}{scaling}")
+        document.warn([*path, "record"], f"read {record.summary()}{scaling}", InputNote)
         return record
 
     def _at_hub(

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, LogFormatter
 
 from optlayout.campaign.convergence import Convergence, Progress
 from optlayout.report.figures import literal
@@ -14,6 +15,13 @@ from optlayout.report.figures import literal
 MAX_CURVES = 12
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#555555")
+
+
+class _PlainLog(LogFormatter):
+    """Labels the ticks that matplotlib would, as 4 or 30 k, not as powers of ten."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) and (EngFormatter()(x) if x >= 1000 else f"{x:g}")
 
 
 def convergence_figure(convergence: Convergence, against: Literal["evaluations", "seconds"]) -> Figure:
@@ -44,6 +52,8 @@ def _new_figure() -> tuple[Figure, Axes]:
     figure = Figure(figsize=(5.4, 4), layout="constrained")
     axes = figure.subplots()
     axes.set_xscale("log")
+    axes.xaxis.set_major_formatter(_PlainLog())
+    axes.xaxis.set_minor_formatter(_PlainLog(minor_thresholds=(1, 0)))
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes

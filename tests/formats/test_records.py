@@ -309,3 +309,10 @@ def test_netcdf_without_its_extra_says_how_to_install_it(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "netCDF4", None)
     with pytest.raises(InputError, match=r"reading NetCDF needs the extra 'netcdf'.*pip install"):
         read_record(write(b"CDF\x01", "r.nc"))
+
+
+@pytest.mark.filterwarnings("error", "ignore::optlayout.InputWarning")
+def test_a_number_among_json_dates_loses_only_its_row(write):
+    times = ["2024-01-01T10:00", 1.5, "2024-01-01T12:00", "2024-01-01T13:00"]
+    record = read_record(write({"time": times, "speed_ms": [1, 2, 3, 4]}, "r.json"))
+    assert record.speeds_ms.tolist() == [1, 3, 4]

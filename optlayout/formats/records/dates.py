@@ -39,6 +39,8 @@ def seconds_of_stamps(cells: pd.Series, order: str | None) -> tuple[Floats, str]
     first = cells.iloc[0]
     if not (isinstance(first, str) and _ISO.fullmatch(first)):
         return _seconds_of_any(cells, order)
+    if pd.api.types.infer_dtype(cells) != "string":  # JSON may hold numbers among its dates
+        cells = cells.map(str, na_action="ignore")
     stamps = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce", cache=False)
     naive = stamps.dt.tz_localize(None).to_numpy().astype("datetime64[ms]")
     seconds, unread = naive.astype(np.int64) / 1e3, np.isnat(naive)
