@@ -49,19 +49,19 @@ class Store:
 
     def variants(self) -> dict[str, dict[str, Any]]:
         """Each variant's swept values, by label."""
-        rows = self._db.execute("SELECT label, values_json FROM variants ORDER BY rowid")
+        rows = self._all("SELECT label, values_json FROM variants ORDER BY rowid")
         return {label: _mapping(values) for label, values in rows}
 
     def case_json(self, variant: str) -> str:
         return self._db.execute("SELECT case_json FROM variants WHERE label = ?", (variant,)).fetchone()[0]
 
     def solver_settings(self) -> dict[str, dict[str, Any]]:
-        rows = self._db.execute("SELECT label, settings_json FROM solvers ORDER BY rowid")
+        rows = self._all("SELECT label, settings_json FROM solvers ORDER BY rowid")
         return {label: _mapping(settings) for label, settings in rows}
 
     def versions(self) -> list[dict[str, str]]:
         """Each set of package versions that a run used."""
-        return [_mapping(text) for (text,) in self._db.execute("SELECT DISTINCT versions FROM runs")]
+        return [_mapping(text) for (text,) in self._all("SELECT DISTINCT versions FROM runs")]
 
     def adopt(self, plan: Plan) -> Budget:
         """Record the plan, or refuse one whose runs could not be compared with those here. Returns the budget."""
@@ -118,7 +118,7 @@ class Store:
 
     def runs(self) -> list[dict[str, Any]]:
         """Every run without its result and trace, ordered by variant, solver and seed."""
-        rows = self._db.execute(
+        rows = self._all(
             f"SELECT {', '.join(RUN_COLUMNS)} FROM runs JOIN variants ON label = variant "
             "ORDER BY variants.rowid, solver, seed"
         )
@@ -140,6 +140,10 @@ class Store:
         query = "SELECT result FROM runs WHERE variant = ? AND solver = ? AND seed = ?"
         (blob,) = self._db.execute(query, (variant, solver, seed)).fetchone()
         return _mapping(_unpacked(blob))
+
+    def _all(self, query: str) -> list[Any]:
+        """A cursor that an error leaves half read would keep the file locked, even once it is closed."""
+        return self._db.execute(query).fetchall()
 
 
 def _mapping(text: str | bytes) -> dict[str, Any]:

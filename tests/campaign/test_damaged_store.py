@@ -82,3 +82,14 @@ def test_a_blob_that_unpacks_without_end_is_refused(sound, tmp_path, monkeypatch
         db.execute("UPDATE runs SET result = ?", (zlib.compress(bytes(2 * 10**6)),))
     with pytest.raises(optlayout.InputError, match="above 1 MB"):
         optlayout.write_report(tmp_path)
+
+
+@pytest.mark.parametrize("change", ["solvers SET settings_json", "runs SET versions"])
+def test_an_error_that_is_kept_does_not_keep_the_store_locked(sound, tmp_path, change):
+    path = shutil.copy(sound, tmp_path)
+    with contextlib.closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as db:
+        db.execute(f"UPDATE {change} = '[]' WHERE rowid = 1")
+        with pytest.raises(optlayout.InputError) as kept, open_store(tmp_path) as store:
+            store.solver_settings(), store.versions()
+        assert db.execute(f"UPDATE {change} = '{{}}' WHERE rowid = 1").rowcount == 1
+    assert "damaged" in str(kept.value)
