@@ -5,6 +5,7 @@ import math
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -14,6 +15,15 @@ RECORD_VARIABLE = "OPTLAYOUT_FIGURES"  # names the file in which figures.py coll
 # The benchmarks set up their peers with the tests' own helpers.
 sys.path.insert(0, str(ROOT / "tests" / "support"))
 
+# A child's peak memory starts from its parent's, so a small process stands between.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
+with open(sys.argv[1], "w") as record:
+    print(time.perf_counter() - start, usage.ru_maxrss, file=record)
+sys.exit(bool(status))
+"""
 _missed = []
 
 
@@ -32,14 +42,12 @@ def median_seconds(*calls, rounds=9):
 
 def run_python(*arguments, **options):
     """The program's seconds, and the peak memory in MB of its largest process (Linux)."""
-    start = perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, *map(str, arguments)], **{"stdout": subprocess.DEVNULL} | options
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"python {arguments} failed")
-    return perf_counter() - start, usage.ru_maxrss / 1024
+    with tempfile.NamedTemporaryFile("r") as record:
+        command = [sys.executable, "-S", "-c", _LAUNCHER, record.name, sys.executable, *map(str, arguments)]
+        if subprocess.call(command, **{"stdout": subprocess.DEVNULL} | options):
+            sys.exit(f"python {arguments} failed")
+        seconds, kilobytes = map(float, record.read().split())
+    return seconds, kilobytes / 1024
 
 
 def run_optlayout(*arguments, **options):

@@ -1,11 +1,15 @@
 """Reading and fitting a million rows (or the number given), against pandas reading them with their dates."""
 
-import multiprocessing
 import sys
 import tempfile
 from pathlib import Path
 
 import harness
+import numpy as np
+import pandas as pd
+
+from optlayout.formats.records.reader import read_record
+from optlayout.studies.site_resource import describe_resource
 
 # Each kind: how its times are written, and how pandas is told to read them.
 KINDS = {
@@ -19,9 +23,6 @@ KINDS = {
 
 
 def write_record(path, rows, time_format, dialect):
-    import numpy as np
-    import pandas as pd
-
     generator = np.random.default_rng(1)
     speeds = np.round(10 * generator.weibull(2.2, rows), 3)
     speeds[generator.random(rows) < 0.01] = np.nan
@@ -34,11 +35,6 @@ def write_record(path, rows, time_format, dialect):
 
 
 def time_against_pandas(path, kind):
-    import pandas as pd
-
-    from optlayout.formats.records.reader import read_record
-    from optlayout.studies.site_resource import describe_resource
-
     _, dialect, dates = KINDS[kind]
     ours, theirs = harness.median_seconds(
         lambda: describe_resource(read_record(path)),
@@ -57,10 +53,8 @@ if __name__ == "__main__":
     rows = int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000
     with tempfile.TemporaryDirectory() as folder:
         paths = {kind: Path(folder, f"{index}.csv") for index, kind in enumerate(KINDS)}
-        # A child's peak memory starts from its parent's, so this process stays small until that is measured.
-        with multiprocessing.Pool(1) as pool:
-            pool.starmap(write_record, [(path, rows, *KINDS[kind][:2]) for kind, path in paths.items()])
         for kind, path in paths.items():
+            write_record(path, rows, *KINDS[kind][:2])
             seconds, megabytes = harness.run_optlayout("resource", path, "--json")
             harness.report(
                 f"{kind}, peak MB of `resource`", megabytes, at_most=1000, detail=f"in {seconds:.1f} s"
