@@ -87,10 +87,6 @@ class RowProblem(BinaryGenome):
         """Every row in its place, and the cheapest network for that."""
         return self._cheapest(np.full(self._shifts, UNSHIFTED))
 
-    def unshifted(self) -> Bits:
-        """The genome of that design."""
-        return self.encode(self._ranked_networks(np.full(self._shifts, UNSHIFTED))[0][0])
-
     def networks_for(self, genome: ArrayLike) -> tuple[Bits, Floats]:
         """Every electrical choice on this genome's rows, and its cost, the cheapest first."""
         values, costs = self._ranked_networks(self._one(genome))

@@ -29,11 +29,12 @@ def study(tmp_path_factory):
     return folder
 
 
-@pytest.mark.skipif(not BROWSER, reason="no Chromium is installed")
 def test_the_page_works_offline_in_a_browser_wide_and_narrow(study):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
+        if not Path(BROWSER or playwright.chromium.executable_path).exists():
+            pytest.skip("no Chromium is installed; `playwright install chromium` fetches one")
         page = playwright.chromium.launch(executable_path=BROWSER).new_page(offline=True)
         requests, messages = [], []
         page.on("request", lambda request: requests.append(request.url))

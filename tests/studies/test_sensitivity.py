@@ -62,7 +62,7 @@ def test_a_network_break_even_fed_back_gives_two_equal_costs_and_none_is_cheaper
         )
         assert below == approx(above, rel=1e-9) and below == approx(change.cost)
     problem = optlayout.make_problem(make_case(**SMALL, economics__tariff_per_kwh=2))
-    cheapest = problem.decode(problem.unshifted()).network
+    cheapest = problem.unshifted_design().network
     assert study.inputs[0].best[-1] == f"{cheapest.topology}, {cheapest.voltage_kv:g} kV"
 
 
